@@ -84,21 +84,27 @@ def assembled(blocks: Mapping[tuple[int, int], Matrix], offsets: Array) -> Any:
     return sparse.csr_array((np.concatenate(values), places), shape=(offsets[-1], offsets[-1]))
 
 
-def sparse_factors(matrix: Matrix) -> tuple[Any, Any]:
-    """Sparse E and G such that ``c = matrix @ x`` exactly when ``E @ c = G @ x``.
+def sparse_factors(matrix: Matrix, rows: Array, columns: Array) -> tuple[Any, Any]:
+    """Sparse E and G such that ``c = part @ x`` exactly when ``E @ c = G @ x``.
 
-    A table of signs is full, but two neighbouring rows differ in only two places. So an LP that
-    states how c changes from row to row has O(n) entries in place of O(n^2).
+    The part is the matrix on these rows and columns, which are in increasing order. A table of
+    signs is full, but two neighbouring rows differ in only a few places. So an LP that states how
+    c changes from row to row has O(n) entries in place of O(n^2).
     """
     if not isinstance(matrix, RepeatedTable):
-        return sparse.eye_array(matrix.shape[0], format="csr"), as_sparse(matrix)
-    rows = len(matrix.table)
-    step = sparse.eye_array(rows) - sparse.eye_array(rows, k=-1)
-    changes = sparse.csr_array(np.diff(matrix.table, axis=0, prepend=0))
-    return (
-        sparse.kron(sparse.eye_array(len(matrix.weights)), step, format="csr"),
-        sparse.kron(sparse.diags_array(matrix.weights), changes, format="csr"),
-    )
+        return sparse.eye_array(len(rows), format="csr"), as_sparse(matrix)[rows][:, columns]
+    height, width = matrix.table.shape
+    borders = np.arange(1, len(matrix.weights))
+    rows_by_block = np.split(rows % height, rows.searchsorted(borders * height))
+    columns_by_block = np.split(columns % width, columns.searchsorted(borders * width))
+    changes = []
+    for weight, i, j in zip(matrix.weights, rows_by_block, columns_by_block, strict=True):
+        block = weight * matrix.table[i][:, j]
+        changes.append(sparse.coo_array(np.diff(block, axis=0, prepend=0)))
+    follows = np.diff(rows // height) == 0  # whether a row is in the same block as the one before
+    previous = sparse.diags_array(follows * 1.0, offsets=-1, shape=(len(rows), len(rows)))
+    steps = sparse.csr_array(sparse.eye_array(len(rows)) - previous)
+    return steps, sparse.block_diag(changes, format="csr")
 
 
 def largest_entry(matrix: Matrix) -> float:

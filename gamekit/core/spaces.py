@@ -15,6 +15,7 @@ from gamekit.core.inputs import Array
 from gamekit.core.programs import Program
 
 Strategy = Any  # a pure strategy, in the game's own terms
+Hyperplane = tuple[Array, float]  # (normal, offset), with the mixtures at normal @ x <= offset
 Ability = TypeVar("Ability")
 
 
@@ -84,11 +85,18 @@ class Sized(Described, Protocol):
         """About how many variables it has. Exactly `dim`, if they are the coordinates."""
 
 
-class Relaxed(Sized, Protocol):
+class Relaxed(Space, Protocol):
     """The method "relax" tries the simpler polytope first."""
 
     def relaxation(self) -> Description:
-        """A polytope that holds all mixtures, and perhaps more."""
+        """A polytope that holds all mixtures and perhaps more. Its variables are coordinates."""
+
+
+class Separating(Relaxed, Protocol):
+    """The method "relax" asks for cuts here, before it asks the oracle."""
+
+    def violated(self, point: Array, /) -> list[Hyperplane]:
+        """Some inequalities that all mixtures meet and this point breaks. It may miss them all."""
 
 
 class Programmed(Space, Protocol):

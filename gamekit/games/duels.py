@@ -15,6 +15,7 @@ from scipy import sparse
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.matrices import RepeatedTable, signs
+from gamekit.core.strategies import Profile, pure
 from gamekit.games.bilinear import ZeroSumGame
 from gamekit.spaces.matchings import Matchings
 from gamekit.spaces.rankings import Rankings
@@ -133,6 +134,19 @@ class MatchingDuel(ZeroSumGame):
         values, mine, theirs = map(np.concatenate, zip(*entries, strict=True))
         matrix = sparse.csr_array((values, (mine, theirs)), shape=(len(pairs), len(pairs)))
         super().__init__([Matchings(self.nodes, pairs)] * 2, matrix)
+
+    def guess(self) -> Profile:
+        """Both take the heaviest edge whose ends are free, again and again.
+
+        If that matches every node, no other edge pleases both its ends. So with equal
+        probabilities and no ties it is an equilibrium.
+        """
+        taken, matched = np.zeros(len(self.edges)), set[Hashable]()
+        for e in np.argsort([-weight for _, _, weight in self.edges], kind="stable"):
+            if matched.isdisjoint(ends := self.edges[e][:2]):
+                taken[e] = 1
+                matched.update(ends)
+        return (pure(self.spaces[0].maximize(taken)),) * 2
 
     @classmethod
     def random(cls, nodes: int, *, seed: Any = 0) -> "MatchingDuel":

@@ -5,30 +5,39 @@ The LP gives each player a point of her polytope, and decomposition turns it int
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
-from scipy import sparse
 
-from gamekit.backends.lp import FEASIBILITY, LinearProgram
+from gamekit.backends.lp import FEASIBILITY
 from gamekit.core.errors import GameError, Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import Matrix, largest_entry, sparse_factors
-from gamekit.core.spaces import Ability, Described, Description, Relaxed, embed, offers
+from gamekit.core.matrices import largest_entry
+from gamekit.core.spaces import (
+    Ability,
+    Described,
+    Description,
+    Relaxed,
+    Separating,
+    Sized,
+    embed,
+    offers,
+)
 from gamekit.core.strategies import Profile, average
 from gamekit.solvers.decomposition import Decomposer
 from gamekit.solvers.run import NashRun
-from gamekit.solvers.sampled_generation import double_oracle
+from gamekit.solvers.saddle_lp import SaddleLP
+from gamekit.solvers.sampled_generation import double_oracle, double_oracle_rounds
+from gamekit.solvers.sifting import SiftedLP
 from gamekit.solvers.submatrix import submatrix_profiles
 
 # With more variables than this, an interior-point method beats the simplex method on exact
 # descriptions, which are very degenerate.
 SIMPLEX_VARIABLES = 300
-# Pivots that tidy an interior point into a vertex can stall. The point then serves as it is.
-CLEANUP_PIVOTS = 1_000
 # A relaxation seldom needs more than ten rounds of cuts, and nothing bounds their number.
 MOST_ROUNDS = 200
 # Once the cuts have cost as much as the exact LP would, it takes over. Costs are counted in
@@ -38,6 +47,13 @@ CALLS_PER_ROUND, CALLS_PER_VARIABLE = 20, 0.15
 LARGEST_EXACT = 1_000_000
 # With supports this small, the double oracle can cheaply win a few more digits than the LP gave.
 SMALL_SUPPORTS = 100
+# From a guess, the double oracle gets this many rounds times the root of the dimension. They take a
+# fraction of the LP's time, and are enough where supports are small.
+FIRST_ROUNDS = 3
+# Points this close differ by an LP's rounding error.
+SAME_POINT = 1e-11
+
+Saddle = SaddleLP | SiftedLP
 
 
 def compact_lp(run: NashRun) -> Profile:
@@ -50,13 +66,19 @@ def compact_lp(run: NashRun) -> Profile:
 
 def relax(run: NashRun) -> Profile:
     """Solve on larger, simpler polytopes. If real mixtures reach the answer, it is exact."""
+    if isinstance(run.game, Guessing):
+        # If the guess is near an equilibrium, the oracles get there before an LP is even built.
+        rounds = double_oracle_rounds(run, run.game.guess())
+        most = FIRST_ROUNDS * math.isqrt(run.game.spaces[0].dim)
+        *_, profile = itertools.islice(rounds, most)
+        if not run.history[-1].deviations:
+            return profile
     game, lift = run.game.quotient() if isinstance(run.game, Symmetric) else (run.game, tuple)
     spaces = required(game, Relaxed, "relaxation")
-    first, second = (space.relaxation() for space in spaces)
-    size = max(space.description_size for space in spaces)
+    size = max(space.description_size if offers(space, Sized) else math.inf for space in spaces)
 
     def stages() -> Iterator[tuple[str, Profile]]:
-        lp = SaddleLP(first, second, game.matrices[0, 1], "simplex")
+        lp = SiftedLP(game, [space.relaxation() for space in spaces])
         for profile in saddle_profiles(game, lp, size * CALLS_PER_VARIABLE):
             yield "relaxation", lift(profile)
         if size <= LARGEST_EXACT:
@@ -72,11 +94,16 @@ def exact_profiles(game: Game) -> Iterator[Profile]:
     return saddle_profiles(game, SaddleLP(first, second, game.matrices[0, 1], solver))
 
 
-def saddle_profiles(game: Game, lp: SaddleLP, budget: float = math.inf) -> Iterator[Profile]:
+def saddle_profiles(game: Game, lp: Saddle, budget: float = math.inf) -> Iterator[Profile]:
     """Turn the saddle point into mixtures. If it is not a mixture, cut it off and solve again."""
-    decomposers = [Decomposer(space) for space in game.spaces]
+    first, second = decomposers = [Decomposer(space) for space in game.spaces]
     for count in range(MOST_ROUNDS):
-        profile, hyperplanes = zip(*map(Decomposer.nearest, decomposers, lp.solve()), strict=True)
+        x, y = separated_saddle(game, lp)
+        answers = [first.nearest(x)]
+        # In a symmetric game the two points are often the same, and so is the work.
+        same = game.spaces[0] == game.spaces[1] and np.abs(x - y).max() <= SAME_POINT
+        answers.append(answers[0] if same else second.nearest(y))
+        profile, hyperplanes = zip(*answers, strict=True)
         yield profile
         calls = sum(each.hull.calls for each in decomposers if each.hull)
         spent = count * CALLS_PER_ROUND + calls
@@ -85,6 +112,21 @@ def saddle_profiles(game: Game, lp: SaddleLP, budget: float = math.inf) -> Itera
         for p, hyperplane in enumerate(hyperplanes):
             if hyperplane is not None:
                 lp.cut(p, *hyperplane)
+
+
+def separated_saddle(game: Game, lp: Saddle) -> list[Array]:
+    """The saddle point, once it meets all the inequalities that the spaces know themselves."""
+    for _ in range(MOST_ROUNDS):
+        points, cuts = lp.solve(), []
+        for space, point in zip(game.spaces, points, strict=True):
+            if offers(space, Separating):
+                owners = [p for p, other in enumerate(game.spaces) if other is space]
+                cuts += itertools.product(owners, space.violated(point))
+        if not cuts:
+            break
+        for p, hyperplane in cuts:
+            lp.cut(p, *hyperplane)
+    return points
 
 
 def first_equilibrium(run: NashRun, stages: Iterator[tuple[str, Profile]]) -> Profile:
@@ -99,54 +141,15 @@ def first_equilibrium(run: NashRun, stages: Iterator[tuple[str, Profile]]) -> Pr
 
 
 @runtime_checkable
+class Guessing(Protocol):
+    def guess(self) -> Profile:
+        """A profile that is often an equilibrium, or near one."""
+
+
+@runtime_checkable
 class Symmetric(Protocol):
     def quotient(self) -> tuple[Game, Callable[[Profile], Profile]]:
         """A smaller game that symmetry allows, and the map from its equilibria to this game's."""
-
-
-class SaddleLP:
-    """Finds the points x and y of two polytopes at which ``x @ matrix @ y`` has its saddle.
-
-    Against x, the second player faces the costs ``c = matrix.T @ x`` in an LP of her own. Its
-    dual, in variables u, is a maximization like the first player's, so the two become one.
-    """
-
-    def __init__(
-        self, first: Description, second: Description, matrix: Matrix, solver: str
-    ) -> None:
-        a1, p1, a2, p2 = map(sparse.csr_array, (*first[::2], *second[::2]))
-        e, g = sparse_factors(matrix.T)
-        rows: list[Any] = [
-            [a1, None, None, None],  # the columns are z, x, c and u
-            [p1, -sparse.eye_array(p1.shape[0]), None, None],
-            [None, -g / largest_entry(g), e, None],
-            [None, None, -p2.T, a2.T],
-        ]
-        self.projections = p1, p2
-        flows, free, links = a1.shape[1], sum(matrix.shape), a2.shape[1]
-        lower = np.r_[np.zeros(flows), np.full(free + a2.shape[0], -np.inf)]
-        self.lp = LinearProgram(np.r_[np.zeros(flows + free), second.totals], lower, solver=solver)
-        if solver == "ipm":
-            self.lp.set_options(simplex_iteration_limit=CLEANUP_PIVOTS)
-        totals = np.r_[first.totals, np.zeros(free)]
-        sides = np.r_[totals, np.full(links, -np.inf)], np.r_[totals, np.zeros(links)]
-        self.lp.add_rows(sparse.block_array(rows), *sides)
-        # The first player's z are variables, and the second player's are the duals of rows.
-        self.flows, self.links = slice(flows), slice(len(totals), len(totals) + links)
-
-    def solve(self) -> list[Array]:
-        both = self.lp.optimum()[self.flows], self.lp.duals()[self.links]
-        return [p @ z.clip(min=0) for p, z in zip(self.projections, both, strict=True)]
-
-    def cut(self, p: int, normal: Array, offset: float) -> None:
-        """Require ``normal @ point <= offset`` of player p."""
-        row = normal @ self.projections[p]
-        if p == 0:
-            self.lp.add_rows(row[None], upper=offset)
-        else:
-            self.lp.add_columns(
-                np.array([-offset]), np.r_[np.zeros(self.links.start), -row][:, None]
-            )
 
 
 def required(game: Game, ability: type[Ability], member: str) -> list[Ability]:

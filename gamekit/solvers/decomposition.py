@@ -10,6 +10,7 @@ from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
 from gamekit.core.spaces import (
     HasOwnTerm,
+    Hyperplane,
     Programmed,
     Sized,
     Space,
@@ -34,7 +35,7 @@ class Decomposer:
         self.first = self.space.maximize(np.zeros(space.dim))
         self.hull: Hull | None = None
 
-    def nearest(self, point: Array) -> tuple[MixedStrategy, tuple[Array, float] | None]:
+    def nearest(self, point: Array) -> tuple[MixedStrategy, Hyperplane | None]:
         """A mixture near the point and, unless it is the point, a hyperplane between the two."""
         space, mixed = self.space, None
         unit = largest_entry(np.r_[point, embed(space, self.first)])

@@ -3,7 +3,7 @@
 On a zero-sum game this is the double oracle method of the chapter "The general reduction".
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,11 @@ from gamekit.solvers.starts import starting_sample
 
 def generate(
     run: NashRun, sample: Sample, x: Array, solve_sample: Callable[[Array], Array]
-) -> Profile:
-    """`solve_sample` turns the last equilibrium into one of the sample as it now is."""
+) -> Iterator[Profile]:
+    """The profile of each round. The last is an equilibrium.
+
+    `solve_sample` turns the last equilibrium into one of the sample as it now is.
+    """
     if len(sample) > len(run.game.spaces):
         x = solve_sample(x)
     while True:
@@ -32,10 +35,11 @@ def generate(
         deviations = tuple((p, result.deviations[p]) for p in run.tempted(result.regrets))
         details = {"strategies": profile, "sample": sample.listing(), "deviations": deviations}
         run.record("sampled game", result.regret, **details)
+        yield profile
 
         # Step 3: stop if there is none, and otherwise add them to the sample.
         if not deviations:
-            return profile
+            return
         clock.tick()
         if not sample.grow(deviations):  # in exact arithmetic, a profitable deviation is always new
             raise Stalled
@@ -47,10 +51,16 @@ def generate(
 def sgm(run: NashRun, *, start: Any = None) -> Profile:
     sample, first = starting_sample(run, start)
     lemke = Lemke(run.rng, run.tol / 2)
-    return generate(run, sample, first, lambda x: lemke.solve(sample.payoffs, sample.owners, x))
+    *_, last = generate(run, sample, first, lambda x: lemke.solve(sample.payoffs, sample.owners, x))
+    return last
 
 
 def double_oracle(run: NashRun, *, start: Any = None) -> Profile:
+    *_, last = double_oracle_rounds(run, start)
+    return last
+
+
+def double_oracle_rounds(run: NashRun, start: Any) -> Iterator[Profile]:
     sample, first = starting_sample(run, start)
     lp = Minimax()
 

@@ -15,6 +15,7 @@ from gamekit.core.matrices import largest_entry
 from gamekit.core.spaces import Listed, offers
 from gamekit.core.strategies import Profile, mix
 from gamekit.finite.minimax import Minimax
+from gamekit.solvers.sifting import best_newcomers
 
 # With fewer entries than this, one LP on the whole matrix is over in a moment.
 FEWEST_ENTRIES = 10_000
@@ -42,8 +43,8 @@ def submatrix_profiles(game: Game) -> Iterator[Profile]:
         value = x @ earned[rows]
 
         # Step 3: add the replies that gain most.
-        new_rows = best_newcomers(earned - value - noise, rows)
-        new_columns = best_newcomers(value - conceded - noise, columns)
+        new_rows = batch(earned - value - noise, rows)
+        new_columns = batch(value - conceded - noise, columns)
         if not new_rows and not new_columns:  # Step 4
             first, second = (space.listed() for space in listed)
             yield mix([first[i] for i in rows], x), mix([second[j] for j in columns], y)
@@ -57,8 +58,5 @@ def submatrix_profiles(game: Game) -> Iterator[Profile]:
             return
 
 
-def best_newcomers(gains: Array, sample: list[int]) -> list[int]:
-    """A batch of the strategies outside the sample whose gains are positive, best first."""
-    candidates = np.setdiff1d(np.flatnonzero(gains > 0), sample)
-    best_first = candidates[np.argsort(-gains[candidates], kind="stable")]
-    return best_first[: BATCH + int(BATCH_SHARE * len(sample))].tolist()
+def batch(gains: Array, sample: list[int]) -> list[int]:
+    return best_newcomers(gains, sample, BATCH + int(BATCH_SHARE * len(sample))).tolist()

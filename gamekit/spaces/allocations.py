@@ -20,10 +20,24 @@ Allocation = tuple[int, ...]
 
 # The flow LP takes about 1 kB per arc in HiGHS.
 MOST_ARCS = 2_000_000
+# With fewer levels on a field, it takes longer to pick some out than to look at all.
+MANY_LEVELS = 50
 
 
 def best_allocation(gains: Array) -> Allocation:
     """Use all troops, for the most gain, when i troops on field k gain ``gains[k, i]``."""
+    fields, width = gains.shape
+    # A caller rules a level out by making it cost more than all else gains. Skip such levels.
+    floor, tops = gains.min(), gains.max(axis=1)
+    if width >= MANY_LEVELS and (gains == floor).mean() > 0.5:
+        allocation, total = best_on_levels(gains, [np.flatnonzero(row > floor) for row in gains])
+        if total >= floor + tops.sum() - tops.min():  # the most that one of them could lead to
+            return allocation
+    return best_on_levels(gains, [slice(None)] * fields)[0]
+
+
+def best_on_levels(gains: Array, levels: list[Any]) -> tuple[Allocation, float]:
+    """The best allocation with one of ``levels[k]`` on each field k, and what it gains."""
     fields, width = gains.shape
     # best[k, t] is the most that t troops gain on the first k fields. It is stored after a run
     # of -inf, so that before[k, i, t] = best[k, t - i] is a view, with no copying.
@@ -31,13 +45,14 @@ def best_allocation(gains: Array) -> Allocation:
     best = padded[:, width - 1 :]
     before = sliding_window_view(padded, width, axis=1)[:, ::-1]
     best[0, 0] = 0
-    for k in range(fields):
-        np.max(before[k] + gains[k, :, None], axis=0, out=best[k + 1])
+    for k, allowed in enumerate(levels):
+        totals = before[k, allowed] + gains[k, allowed, None]
+        totals.max(axis=0, out=best[k + 1], initial=-np.inf)
     allocation, left = [], width - 1
     for k in reversed(range(fields)):
         allocation.append(int((before[k, :, left] + gains[k]).argmax()))
         left -= allocation[-1]
-    return tuple(reversed(allocation))
+    return tuple(reversed(allocation)), float(best[fields, -1])
 
 
 @dataclass(frozen=True)

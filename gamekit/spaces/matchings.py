@@ -8,17 +8,22 @@ from typing import Any
 
 import numpy as np
 import rustworkx
+from scipy import sparse
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
+from gamekit.core.spaces import Description, Hyperplane
+from gamekit.spaces.minimum_cuts import minimum_cuts
 
 Edge = tuple[Hashable, Hashable]
 Matching = tuple[Edge, ...]
 
 # rustworkx takes integer weights. On this scale, rounding them loses no more than a float does.
 INTEGER_SCALE = 2.0**53
+# An LP meets its constraints more closely than this.
+VIOLATION = 1e-8
 
 
 class Matchings:
@@ -30,7 +35,8 @@ class Matchings:
         number = {node: i for i, node in enumerate(nodes)}
         self._graph: Any = rustworkx.PyGraph()
         self._graph.add_nodes_from(self.nodes)
-        self._graph.add_edges_from([(number[u], number[v], e) for e, (u, v) in enumerate(edges)])
+        self._ends = [(number[u], number[v]) for u, v in edges]
+        self._graph.add_edges_from([(*ends, e) for e, ends in enumerate(self._ends)])
         covered = 2 * len(self.maximize(np.zeros(self.dim)))
         if covered < len(nodes):
             raise GameError(
@@ -63,3 +69,22 @@ class Matchings:
         if not len(ends) == len(set(ends)) == len(self.nodes):
             raise GameError(f"{inputs.show(matching)} does not match every node exactly once")
         return tuple(self.edges[e] for e in sorted(chosen))
+
+    def relaxation(self) -> Description:
+        """The edges at each node sum to 1. So do halves on two triangles, which are no mixture."""
+        places = np.ravel(self._ends), np.repeat(np.arange(self.dim), 2)
+        degrees = sparse.csr_array((np.ones(2 * self.dim), places))
+        return Description(degrees, np.ones(len(self.nodes)), sparse.eye_array(self.dim))
+
+    def violated(self, point: Array) -> list[Hyperplane]:
+        """Odd sets that the point leaves by less than 1.
+
+        If there is one, then there is one in a tree of minimum cuts (Padberg and Rao).
+        """
+        first, second = np.transpose(self._ends)
+        found = []
+        for inside in minimum_cuts(len(self.nodes), first, second, point):
+            leaving = (inside[first] != inside[second]).astype(float)
+            if inside.sum() % 2 == 1 and leaving @ point < 1 - VIOLATION:
+                found.append((-leaving, -1.0))
+        return found
