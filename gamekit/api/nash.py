@@ -10,7 +10,6 @@ from gamekit.api.session import Session, checked_tol, require_current
 from gamekit.core import clock, inputs
 from gamekit.core.game import Game, InfiniteGame, legal_profile
 from gamekit.core.strategies import Profile
-from gamekit.core.verification import evaluate
 from gamekit.solvers.run import Candidate, NashRun, TruncatedRun
 from gamekit.solvers.starts import each_alone
 
@@ -28,7 +27,7 @@ def search(run: NashRun, method: str, options: dict[str, Any]) -> Candidate[Prof
         if clock.remaining() <= 0 and run.best is not None and not options.get("well_supported"):
             return run.best  # it is checked, and an oracle that is cut short would prove less
         profile = legal_profile(run.game, profile)
-        result = evaluate(run.game, profile)
+        result = run.evaluate(profile)
         if not run.history:
             run.record(method, result.regret, strategies=profile)
         if not run.tempted(result.regrets):

@@ -36,12 +36,13 @@ def blocks(quadratic: Any, free: Array) -> list[Block]:
     """The blocks of the quadratic term on the variables that `free` marks."""
     if not quadratic.nnz:
         return []
-    entries = sparse.coo_array(quadratic)
-    used = free[entries.row] & free[entries.col] & (entries.data != 0)
-    rows, columns, values = entries.row[used], entries.col[used], entries.data[used]
+    terms = quadratic.tocsr()
+    rows = np.repeat(np.arange(len(free)), np.diff(terms.indptr))
+    used = free[rows] & free[terms.indices] & (terms.data != 0)
+    rows, columns, values = rows[used], terms.indices[used], terms.data[used]
     labels: Array = np.arange(len(free))
     if (rows != columns).any():
-        labels = connected_components(sparse.coo_array((values, (rows, columns)), entries.shape))[1]
+        labels = connected_components(sparse.coo_array((values, (rows, columns)), terms.shape))[1]
     alone = np.bincount(labels[rows])[labels[rows]] == 1  # the usual case needs no eigenvalues
     found = [
         Block(np.array([j]), np.array([[bend]]), np.array([[bend**0.5]]) if bend > 0 else None, 1.0)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from gamekit.backends.convex import ConvexProblem, slope
-from gamekit.backends.curvature import blocks
+from gamekit.backends.curvature import Block, blocks
 from gamekit.backends.lp import LinearProgram, Status
 from gamekit.backends.scaling import (
     Frame,
@@ -129,7 +129,7 @@ def prove(program: Program, x: Array, prices: Array, bends: Array) -> Proof:
     paid = values * prices[rows]
     slopes = program.linear - program.quadratic @ x - np.bincount(columns, paid, len(x))
     terms = np.abs(program.linear) + np.bincount(columns, np.abs(paid), len(x))
-    terms += abs(program.quadratic) @ np.abs(x) if program.quadratic.nnz else 0
+    terms += program.quadratic_sizes @ np.abs(x) if program.quadratic.nnz else 0
     reach = np.where(slopes > 0, program.upper - x, x - program.lower)
     noise = terms * np.where(np.isinf(reach) & (bends == 0), STRICT, ROUNDING)
     slopes[np.abs(slopes) <= noise] = 0
@@ -147,6 +147,23 @@ def prove(program: Program, x: Array, prices: Array, bends: Array) -> Proof:
         size=program.magnitude(x),
         feasible=bool(feasible),
     )
+
+
+def least_bends(curvature: list[Block], diagonal: Array) -> Array:
+    """A curvature for each variable alone, which together are no more than the objective's."""
+    bends = np.zeros(len(diagonal))
+    for block in curvature:
+        bends[block.variables] = block.floor * diagonal[block.variables].clip(min=0)
+    return bends
+
+
+def bound_without_rows(program: Program, x: Array) -> float:
+    """The bound from x with all prices at zero, for which no solver is needed."""
+    curvature = blocks(program.quadratic, program.lower < program.upper)
+    if program.helpers or any(block.squares is None for block in curvature):
+        return np.inf
+    bends = least_bends(curvature, program.quadratic.diagonal())
+    return prove(program, x, np.zeros(len(program.row_lower)), bends).bound
 
 
 def suggestions(frame: Frame, radius: float, seconds: float) -> Iterator[tuple[Array, Array]]:
@@ -178,9 +195,8 @@ def relax(program: Program, deadline: float) -> Proof | None:
     """The best proof that a few rounds of rescaling give, or `None` if no solver found a point."""
     centre = onto_curves(program, np.clip(0.0, program.lower, program.upper))
     is_free = program.lower < program.upper
-    bends, diagonal = np.zeros(len(centre)), program.quadratic.diagonal()
-    for block in blocks(program.quadratic, is_free):
-        bends[block.variables] = block.floor * diagonal[block.variables].clip(min=0)
+    diagonal = program.quadratic.diagonal()
+    bends = least_bends(blocks(program.quadratic, is_free), diagonal)
     if not is_free.any():
         return prove(program, centre, np.zeros(len(program.row_lower)), bends)
     curved = diagonal[is_free].any() or bool(program.curves)

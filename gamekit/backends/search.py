@@ -23,7 +23,7 @@ import numpy as np
 from gamekit.backends import mip
 from gamekit.backends.convex import ConvexProblem
 from gamekit.backends.curvature import concave_cover, not_concave
-from gamekit.backends.relaxation import STRICT, Proof, relax, with_tangents
+from gamekit.backends.relaxation import STRICT, Proof, bound_without_rows, relax, with_tangents
 from gamekit.backends.scaling import framed, largest_term, natural_sizes
 from gamekit.backends.tightening import capped, propagated, without_waste
 from gamekit.core import clock
@@ -47,6 +47,10 @@ ENOUGH = 1e-12
 TRUSTED = 5e-11
 # ...and a gap on which little more effort is spent.
 NEARLY_CLOSED = 1e-7
+# A gap of this share of the gain over a start changes nothing that the caller would do.
+SLIGHT = 1e-6
+# `TRUSTED` was measured on programs of up to this many variables.
+FEW_VARIABLES = 20
 # How often a solver is asked about one box, each time with what its last answer taught.
 MOST_QUESTIONS = 40
 # A variable is split at this share of its range to either side of the best point.
@@ -64,11 +68,14 @@ class Box(NamedTuple):
     bound: float
 
 
-def maximize(program: Program, seconds: float = math.inf) -> Solution:
-    """Raises `Infeasible` or `Unbounded`, or `Stopped` if it finds no point and proves neither."""
+def maximize(program: Program, seconds: float = math.inf, start: Array | None = None) -> Solution:
+    """Raises `Infeasible` or `Unbounded`, or `Stopped` if it finds no point and proves neither.
+
+    From a `start`, the search may stop at a gap that is slight beside what it has gained.
+    """
     with np.errstate(all="ignore"):  # infinite bounds make NaNs, in entries that are never used
         try:
-            return Search(program, seconds).run()
+            return Search(program, seconds).run(start)
         except Unbounded:  # so the relaxation is, and then the program is too, if it has a point
             nothing = program.changed(linear=0 * program.linear, quadratic=0 * program.quadratic)
             Search(nothing, seconds).run()
@@ -113,14 +120,20 @@ class Search:
         self.best: Array | None = None
         self.value, self.size = -math.inf, 0.0
         self.step = 0.0  # what one step is typically worth, in a box that a solver was asked about
+        self.to_beat = math.inf  # the value of the start
         self.refuted = False
         self.grain = grain(program)
         self.ceiling = -math.inf  # the highest bound of a box that was set aside
         self.completed: dict[bytes, Array | None] = {}
         self.efforts: list[int] = []
 
-    def run(self) -> Solution:
-        boxes = [Box(self.program, math.inf)]
+    def run(self, start: Array | None = None) -> Solution:
+        bound = math.inf
+        if start is not None and (x := self.offer(start)) is not None:
+            self.to_beat = self.value
+            if not self.whole.any():  # if no row holds it back, the start may prove itself the best
+                bound = bound_without_rows(self.program, x)
+        boxes = [Box(self.program, bound)]
         for _ in range(200 + 10 * len(self.whole)):
             if not boxes:
                 break
@@ -145,10 +158,17 @@ class Search:
         gap = bound - self.value if bound > -math.inf else 0
         tired = sum(self.efforts) > 3 * max(self.efforts, default=0) + LEAST_EFFORT
         enough = (NEARLY_CLOSED if tired else CLOSED) * self.size + 2 * doubt
-        if gap <= enough or self.is_exact(gap):
+        if gap <= max(enough, SLIGHT * (self.value - self.to_beat)) or self.is_exact(gap):
             self.ceiling = max(self.ceiling, bound)
             return True
         return False
+
+    def is_small(self, doubt: float) -> bool:
+        """Whether a solver's tolerance is small enough to be added to the gap and left at that."""
+        small = TRUSTED * max(self.size, self.step)
+        # It is a sum over the variables. So many of them may have more, if the caller can bear it.
+        bearable = min(small * len(self.chosen) / FEW_VARIABLES, 5 * clock.accuracy())
+        return doubt <= max(small, bearable)
 
     def offer(self, x: Array) -> Array | None:
         """x, with its helpers, if it is feasible. It is kept if it is the best so far."""
@@ -212,9 +232,9 @@ class Search:
                 if self.is_listed(part):
                     return []
                 old, new = before.upper - before.lower, part.upper - part.lower
-                if (
-                    (new < old / 2) & np.where(self.whole, old > mip.WIDE, not_concave(before))
-                ).any():
+                rough = np.where(self.whole, old > mip.WIDE, not_concave(before))
+                now_decided = old[self.whole].any() and not new[self.whole].any()
+                if now_decided or (rough & (new < old / 2)).any():  # its relaxation is much tighter
                     return [Box(part, bound)]
         except Infeasible:
             return []
@@ -291,7 +311,7 @@ class Search:
                 self.refuted = True
             if self.refuted:  # from now on its points are welcome, and its bounds are not
                 break
-            trusted = claim.doubt <= TRUSTED * max(self.size, self.step)
+            trusted = self.is_small(claim.doubt)
             # Where the solver's tolerance is large beside the answer, be a thousand times as wary.
             bound = min(bound, claim.bound + claim.doubt * (1 if trusted else 1e3))
             if self.settles(bound, claim.doubt * trusted + enough / 2):

@@ -5,6 +5,7 @@ payoff of p = own_p(s_p) + sum over k != p of embed(s_p)' M[p, k] embed(s_k)
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import Matrix
+from gamekit.core.matrices import Matrix, assembled
 from gamekit.core.spaces import Checked, Space, offers
 from gamekit.core.strategies import MixedStrategy, Profile, pure
 
@@ -32,6 +33,11 @@ class Game:
     def __repr__(self) -> str:
         dims = ", ".join(str(space.dim) for space in self.spaces)
         return f"<{type(self).__name__} of {len(self.spaces)} players, in dimensions {dims}>"
+
+    @cached_property
+    def whole_matrix(self) -> Any:
+        """All the matrices as one sparse matrix, on everybody's coordinates in order."""
+        return assembled(self.matrices, np.cumsum([0] + [space.dim for space in self.spaces]))
 
     def direction(self, p: int, means: Sequence[Array]) -> Array:
         """What each coordinate is worth to p, against the others' mean strategies."""

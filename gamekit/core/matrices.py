@@ -65,7 +65,7 @@ def signs(rows: int, columns: int) -> Array:
 def as_sparse(matrix: Matrix) -> Any:
     if isinstance(matrix, RepeatedTable):
         return sparse.csr_array(sparse.kron(sparse.diags_array(matrix.weights), matrix.table))
-    return sparse.csr_array(matrix)
+    return matrix if isinstance(matrix, sparse.csr_array) else sparse.csr_array(matrix)
 
 
 def assembled(blocks: Mapping[tuple[int, int], Matrix], offsets: Array) -> Any:

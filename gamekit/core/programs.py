@@ -104,6 +104,8 @@ class Program:
         copy = replace(self, **fields)
         for name in ("entries", "whole_rows", "sides", "sizes", "is_helper"):
             copy.__dict__[name] = getattr(self, name)
+        if "quadratic" not in fields:
+            copy.__dict__["quadratic_sizes"] = self.quadratic_sizes
         return copy
 
     def with_rows(self, matrix: Any, lower: Any, upper: Any) -> "Program":
@@ -169,11 +171,15 @@ class Program:
     def objective(self, x: Array) -> float:
         return float(self.constant + self.linear @ x - x @ (self.quadratic @ x) / 2)
 
+    @cached_property
+    def quadratic_sizes(self) -> Any:
+        return abs(self.quadratic)
+
     def magnitude(self, x: Array) -> float:
         """The size of the terms of the objective, to which its rounding error is proportional."""
         size = np.abs(x)
         size[[helper.column for helper in self.helpers if helper.kind == "log"]] += 1
-        squares = size @ (abs(self.quadratic) @ size) / 2 if self.quadratic.nnz else 0
+        squares = size @ (self.quadratic_sizes @ size) / 2 if self.quadratic.nnz else 0
         return float(abs(self.constant) + np.abs(self.linear) @ size + squares)
 
     @cached_property
@@ -218,6 +224,8 @@ class Program:
         An integer adds only rounding error, and never enough to hide a step of another variable.
         So a big M on a binary widens nothing.
         """
+        if len(self.row_lower) == 0:
+            return np.zeros(0, dtype=int)
         rows, columns, values = self.entries
         weights, whole = np.abs(values), self.integer[columns]
         play = tolerance * (np.abs(x) + np.minimum(self.sizes, 1))

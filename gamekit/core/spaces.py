@@ -118,6 +118,16 @@ class Programmed(Space, Protocol):
         """The strategy that a solution stands for."""
 
 
+class Resumable(Programmed, Protocol):
+    """A solver can go on from one of its strategies, alone or for all players at once."""
+
+    def encode(self, strategy: Strategy, /) -> Array:
+        """The solution that stands for a strategy."""
+
+    def improve(self, strategy: Strategy, direction: Array, /) -> Strategy:
+        """`maximize`, from a strategy that may be nearly the best already."""
+
+
 class Maximal(Programmed, Protocol):
     """The planner counts only the strategies of such a space to which nothing can be added."""
 
@@ -162,6 +172,13 @@ def own(space: Space, strategy: Strategy) -> float:
 
 def oracle_error(space: Space) -> float:
     return space.error if offers(space, Inexact) else 0.0
+
+
+def best_reply(space: Space, direction: Array, current: Strategy | None) -> Strategy:
+    """`space.maximize`, with the help of the strategy in use if there is just one."""
+    if current is not None and offers(space, Resumable) and space.continuous:
+        return space.improve(current, direction.copy())
+    return space.maximize(direction.copy())
 
 
 def worth(space: Space, strategy: Strategy, direction: Array) -> float:

@@ -1,5 +1,6 @@
 """Games in which each player solves a mixed-integer program."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from gamekit.backends.tightening import with_simple_bounds
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
+from gamekit.core.inputs import Array
 from gamekit.core.matrices import as_sparse
 from gamekit.core.programs import Infeasible, Program
 from gamekit.games.knapsack import KnapsackGame
@@ -116,6 +118,11 @@ class IntegerGame(Game):
         spaces = map(IntegerPoints, map(with_needed_bounds, programs, names), names, variables)
         super().__init__(list(spaces), matrices)
         self.player_names = tuple(names)
+        offsets = np.cumsum([0] + [space.dim for space in self.spaces])
+        self._rows = [self.whole_matrix[start:end] for start, end in itertools.pairwise(offsets)]
+
+    def direction(self, p: int, means: Sequence[Array]) -> Array:
+        return self._rows[p] @ np.concatenate(means)  # one product, however many rivals
 
     @classmethod
     def random(cls, players: int, items: int, *, seed: Any = 0) -> "IntegerGame":

@@ -153,10 +153,11 @@ def compare(model: Model, p: int, points: list[Array], known: dict[int, Any]) ->
     """Refuse a mismatch at this point, and say whether everything was defined there."""
     program, x = model.programs[p], points[p]
     payoff, size = program.objective(x), program.magnitude(x)
-    for k, rival in enumerate(points):
-        if k != p:
-            payoff += x @ (model.matrices[p, k] @ rival)
-            size += np.abs(x) @ (abs(model.matrices[p, k]) @ np.abs(rival))
+    if rivals := [k for k in range(len(points)) if k != p]:
+        matrix = sparse.hstack([model.matrices[p, k] for k in rivals], format="csr")
+        theirs = np.concatenate([points[k] for k in rivals])
+        payoff += x @ (matrix @ theirs)
+        size += np.abs(x) @ (abs(matrix) @ np.abs(theirs))
     readings: list[Any] = [(model.payoffs[p], model.payoffs[p], payoff, size)]
     sums, sizes, at = program.matrix @ x, abs(program.matrix) @ (np.abs(x) + program.is_helper), 0
     for constraint in model.constraints[p]:

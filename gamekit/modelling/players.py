@@ -84,7 +84,8 @@ class Model:
         for p in everybody:
             form = self.form(products[p])[np.append(self.numbers[p], ONE)]
             self.programs.append(self.program(p, rows[p], form))
-            self.matrices |= {(p, k): form[:-1][:, self.numbers[k]] for k in everybody if k != p}
+            hers = form[:-1]
+            self.matrices |= {(p, k): hers[:, self.numbers[k]] for k in everybody if k != p}
 
     @contextmanager
     def reading(self, p: int) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """All players' programs as one, with a planner who maximizes a sum of their payoff terms."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,27 +46,36 @@ class JointProgram:
             integer=np.concatenate([part.integer for part in parts]),
             helpers=joint_helpers(parts),
         )
-        self.linear = [
-            np.pad(part.linear, (self.offsets[p], n - self.offsets[p + 1]))
-            for p, part in enumerate(parts)
+        self.owners = np.repeat(np.arange(len(parts)), np.diff(self.offsets))
+        self.linear = np.concatenate([part.linear for part in parts])
+        self.own_terms, self.cross_terms = quadratic_terms(game, parts)
+        # Coordinates such as y * y, which are only ever multiplied by a 1.
+        self.folds = [
+            helper
+            for helper in self.program.helpers
+            if boxes is None
+            and helper.kind == "product"
+            and not self.program.integer[helper.column]
         ]
-        self.own_quadratic, self.cross = [], []  # player p earns z @ cross[p] @ z
-        for p, part in enumerate(parts):
-            hers = {pair: matrix for pair, matrix in game.matrices.items() if pair[0] == p}
-            self.own_quadratic.append(assembled({(p, p): part.quadratic}, self.offsets))
-            self.cross.append(assembled(hers, self.offsets))
-        if boxes is None:
-            self.cross = list(map(self.unfolded, self.cross))
-        pairs = zip(self.cross, self.own_quadratic, strict=True)
-        forms = [cross - own / 2 for cross, own in pairs]
-        pattern: Any = sum((abs(form) + abs(form.T) for form in forms), sparse.csr_array((n, n)))
+        sizes = self.unfolded(abs(self.cross_terms)) + abs(self.own_terms)
+        pattern = sizes + sizes.T
         self.first, self.second = np.array(sparse.triu(pattern).nonzero())
         factors = np.r_[self.first, self.second]
-        self.used = np.abs(self.linear).sum(axis=0) + np.bincount(factors, minlength=n) > 0
+        self.used = np.abs(self.linear) + np.bincount(factors, minlength=n) > 0
         self.linearized = boxes is not None or self.program.is_binary[factors].all()
         if self.linearized:
             extended = with_products(self.program, self.first, self.second, boxes is not None)
             self.program, self.deciding = extended
+
+    @cached_property
+    def cross(self) -> list[Any]:
+        """Player p earns ``z @ cross[p] @ z`` from the others."""
+        everybody = range(len(self.spaces))
+        return [self.unfolded(self.rows_of([p]) @ self.cross_terms) for p in everybody]
+
+    def rows_of(self, players: Any) -> Any:
+        """The diagonal matrix that keeps these players' rows, and sets the others to zero."""
+        return sparse.diags_array(np.isin(self.owners, players) * 1.0, format="csr")
 
     def means(self, z: Array) -> list[Array]:
         """Each player's embedding, or its mean if z is fractional."""
@@ -75,9 +85,9 @@ class JointProgram:
 
     def objective(self, players: Any, share: float = 1.0) -> Program:
         """Maximize these players' own terms, plus this share of what they get from the others."""
-        linear = np.sum([self.linear[p] for p in players], axis=0)
-        forms = [share * self.cross[p] - self.own_quadratic[p] / 2 for p in players]
-        form = sum(forms[1:], forms[0])
+        theirs = self.rows_of(players)
+        linear = theirs @ self.linear
+        form = share * self.unfolded(theirs @ self.cross_terms) - theirs @ self.own_terms / 2
         if not self.linearized:
             return replace(self.program, linear=linear, quadratic=-sparse.csr_array(form + form.T))
         folded = sparse.csr_array(sparse.triu(form) + sparse.triu(form.T, k=1))
@@ -88,11 +98,10 @@ class JointProgram:
 
     def unfolded(self, form: Any) -> Any:
         """What is earned on a coordinate such as y * y, moved to the product that it stands for."""
-        for kind, column, factors in self.program.helpers:
-            if kind == "product" and not self.program.integer[column]:  # only ever times a 1
-                form = sparse.lil_array(form)
-                form[factors] += form[:, [column]].sum()
-                form[:, [column]] = 0
+        for _, column, factors in self.folds:
+            form = sparse.lil_array(form)
+            form[factors] += form[:, [column]].sum()
+            form[:, [column]] = 0
         return sparse.csr_array(form)
 
     def maximize(self, players: Any, share: float = 1.0) -> list[Strategy]:
@@ -112,6 +121,17 @@ class JointProgram:
     def decode(self, values: Array) -> list[Strategy]:
         parts = np.split(values, self.offsets[1:])
         return [space.decode(part) for space, part in zip(self.spaces, parts, strict=False)]
+
+
+def quadratic_terms(game: Game, parts: list[Program]) -> tuple[Any, Any]:
+    """The programs' own matrices, and the game's, on the variables of all the programs."""
+    offsets = np.cumsum([0] + [len(part.linear) for part in parts])
+    own_terms = assembled({(p, p): part.quadratic for p, part in enumerate(parts)}, offsets)
+    # A space's coordinates are the first of its program's variables.
+    places = np.concatenate([offsets[p] + np.arange(s.dim) for p, s in enumerate(game.spaces)])
+    entries = sparse.coo_array(game.whole_matrix)
+    at = places[entries.row], places[entries.col]
+    return own_terms, sparse.csr_array((entries.data, at), shape=own_terms.shape)
 
 
 def joint_helpers(parts: list[Program]) -> tuple[Helper, ...]:

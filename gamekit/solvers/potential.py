@@ -13,10 +13,11 @@ from gamekit.backends.curvature import blocks
 from gamekit.core import clock
 from gamekit.core.errors import GameError, Stalled
 from gamekit.core.game import Game
-from gamekit.core.matrices import assembled
-from gamekit.core.spaces import Programmed, embed, offers, own, worth
+from gamekit.core.spaces import Programmed, best_reply, embed, offers, own, worth
 from gamekit.core.strategies import Profile, pure
+from gamekit.solvers.joint import quadratic_terms
 from gamekit.solvers.run import NashRun
+from gamekit.solvers.settling import Settler
 from gamekit.solvers.starts import each_alone, starting_profile
 
 # Numbers of this relative size apart are equal up to rounding.
@@ -25,16 +26,17 @@ ROUNDING = 1e-15
 
 def best_response(run: NashRun, *, start: Any = None) -> Profile:
     require_potential(run.game)
-    return climb(run, starting_profile(run, start))
+    return climb(run, starting_profile(run, start), settle_first=start is None)
 
 
-def climb(run: NashRun, start: Profile) -> Profile:
-    game = run.game
+def climb(run: NashRun, start: Profile, settle_first: bool = False) -> Profile:
+    game, settler, seen = run.game, Settler(run.game), set()
     strategies = [mixed.sample(run.rng) for mixed in start]
-    means = list(map(embed, game.spaces, strategies))
-    seen = set()
+    if settle_first:
+        strategies = settler.settled(strategies)
     while True:
         # Stop once nobody has a deviation.
+        means = list(map(embed, game.spaces, strategies))
         profile = tuple(map(pure, strategies))
         result = run.check(profile, (means, list(map(own, game.spaces, strategies))))
         run.record("best responses", result.regret, strategies=profile)
@@ -50,9 +52,12 @@ def climb(run: NashRun, start: Profile) -> Profile:
         for p in range(tempted[0], len(strategies)):
             clock.tick()
             space, direction = game.spaces[p], game.direction(p, means)
-            reply = result.deviations[p] if p == tempted[0] else space.maximize(direction.copy())
+            reply = result.deviations[p]
+            if p != tempted[0]:  # somebody may have moved since the check
+                reply = best_reply(space, direction, strategies[p])
             if worth(space, reply, direction) > worth(space, strategies[p], direction):
                 strategies[p], means[p] = reply, embed(space, reply)
+        strategies = settler.settled(strategies)
 
 
 def potential(run: NashRun) -> Profile:
@@ -67,8 +72,7 @@ def potential(run: NashRun) -> Profile:
 
 
 def has_potential(game: Game) -> bool:
-    offsets = np.cumsum([0] + [space.dim for space in game.spaces])
-    whole = assembled(game.matrices, offsets)
+    whole = game.whole_matrix
     return not (abs(whole - whole.T) > ROUNDING * abs(whole)).nnz
 
 
@@ -80,11 +84,10 @@ def is_concave_qp(game: Game) -> bool:
     for program in programs:
         if program.integer.any() or any(helper.kind != "max" for helper in program.helpers):
             return False
-    offsets = np.cumsum([0] + [len(program.linear) for program in programs])
-    own_terms = assembled({(p, p): each.quadratic for p, each in enumerate(programs)}, offsets)
-    curvature = own_terms - assembled(game.matrices, offsets)
+    own_terms, cross = quadratic_terms(game, programs)
     free = np.concatenate([program.lower < program.upper for program in programs])
-    return all(block.squares is not None and block.floor > 0 for block in blocks(curvature, free))
+    curvature = blocks(own_terms - cross, free)
+    return all(block.squares is not None and block.floor > 0 for block in curvature)
 
 
 def require_potential(game: Game) -> None:

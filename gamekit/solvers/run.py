@@ -8,11 +8,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from gamekit.core.game import Game, legal_profile
+from gamekit.core.game import Game, finite_part, legal_profile
 from gamekit.core.spaces import Strategy, oracle_error
 from gamekit.core.strategies import Profile, pure
 from gamekit.core.tolerance import USUAL_TOL, worthwhile_tol
-from gamekit.core.verification import Verification, assess, evaluate
+from gamekit.core.verification import Moments, Verification, assess, moments
 
 Answer = TypeVar("Answer")  # a profile, or a lottery over profiles
 
@@ -97,9 +97,21 @@ class Run(Generic[Answer]):
 
 
 class NashRun(Run[Profile]):
-    def check(self, profile: Profile, moments: tuple[Any, Any] | None = None) -> Verification:
-        """Ask the oracles. `moments` are the profile's mean embeddings and own terms, if known."""
-        result = assess(self.game, *moments) if moments else evaluate(self.game, profile)
+    # The last question to the oracles, and their answer. A method's last is often `solve`'s too.
+    _asked: tuple[Game, bytes, Verification] | None = None
+
+    def evaluate(self, profile: Profile, known: Moments | None = None) -> Verification:
+        """Ask the oracles. `known` are the profile's moments, if the caller has them."""
+        game = finite_part(self.game, profile)
+        means, owns = known or moments(game, profile)
+        question = np.concatenate([*means, owns]).tobytes()
+        if self._asked is None or self._asked[:2] != (game, question):
+            self._asked = game, question, assess(game, means, owns, profile)
+        return self._asked[2]
+
+    def check(self, profile: Profile, known: Moments | None = None) -> Verification:
+        """Evaluate a profile, and keep it if it is the best so far."""
+        result = self.evaluate(profile, known)
         self.offer(Candidate(profile, result))
         return result
 

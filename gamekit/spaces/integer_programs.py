@@ -30,14 +30,14 @@ class ProgramSpace:
     def maximize(self, direction: Array) -> Any:
         return self.decode(self._solve(direction))
 
-    def _solve(self, direction: Array) -> Array:
+    def _solve(self, direction: Array, start: Array | None = None) -> Array:
         program = self.program
         added = np.pad(
             np.asarray(direction, dtype=float), (0, len(program.linear) - len(direction))
         )
         try:
             found = search.maximize(
-                program.changed(linear=program.linear + added), clock.oracle_allowance()
+                program.changed(linear=program.linear + added), clock.oracle_allowance(), start
             )
         except Infeasible:
             raise GameError(f"{self.name} has no feasible strategy") from None
@@ -82,6 +82,12 @@ class IntegerPoints(ProgramSpace):
 
     def own(self, point: Any) -> float:
         return self.program.objective(self.embed(point))
+
+    def encode(self, point: Any) -> Array:
+        return self.embed(point)
+
+    def improve(self, point: Any, direction: Array) -> Any:
+        return self.decode(self._solve(direction, self.encode(point)))
 
     def decode(self, values: Array) -> tuple[float, ...]:
         pairs = zip(values[: self.variables].tolist(), self.program.integer, strict=False)

@@ -80,6 +80,14 @@ class ProductionPlans(ProgramSpace):
             t = max(end, t + 1)
         return self.decode(table)
 
+    def improve(self, plan: Plan, direction: Array) -> Plan:
+        if np.isfinite(self.capacities).any():
+            return self.decode(self._solve(direction, self.encode(plan)))
+        return self.maximize(direction)
+
+    def encode(self, plan: Plan) -> Array:
+        return np.concatenate([plan.sales, plan.setups, plan.production, plan.inventory])
+
     def decode(self, values: Array) -> Plan:
         sales, setups, production, inventory = np.reshape(values, (4, -1)).tolist()
         return Plan(tuple(map(round, setups)), tuple(production), tuple(sales), tuple(inventory))

@@ -5,6 +5,7 @@ from gamekit.core import spaces
 from gamekit.core.spaces import Checked, Described, HasOwnTerm, Listed, Programmed, Relaxed, Sized
 
 ABILITIES = [Checked, Described, HasOwnTerm, Listed, Programmed, Relaxed, Sized]
+ABILITIES += [spaces.Resumable, spaces.Separating]
 
 
 @pytest.mark.parametrize(
@@ -13,7 +14,7 @@ ABILITIES = [Checked, Described, HasOwnTerm, Listed, Programmed, Relaxed, Sized]
         (gk.MatrixGame([[1]]), {Checked, Described, Listed, Programmed, Sized}),
         (gk.Blotto((2, 2), [1, 1]), {Checked, Described, Relaxed, Sized}),
         (gk.GeneralLotto((2, 2)), {Described}),
-        (gk.MatchingDuel.random(4), {Checked}),
+        (gk.MatchingDuel.random(4), {Checked, Relaxed, spaces.Separating}),
         (gk.KnapsackGame.random(2, 2), {Checked, HasOwnTerm, Programmed}),
     ],
 )

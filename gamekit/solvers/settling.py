@@ -1,0 +1,57 @@
+"""Chapter "Competitive lot-sizing": where best responses would end, if no integer changed.
+
+Best responses close in on continuous variables by a fixed factor a round. With the integers held,
+their limit is the maximum of the potential, which one concave program gives.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from gamekit.backends import search
+from gamekit.backends.curvature import not_concave
+from gamekit.core import clock
+from gamekit.core.errors import Stopped
+from gamekit.core.game import Game
+from gamekit.core.programs import Infeasible, Program, Unbounded
+from gamekit.core.spaces import Resumable, Strategy, offers
+from gamekit.solvers.joint import JointProgram
+
+
+class Settler:
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.spaces = [space for space in game.spaces if offers(space, Resumable)]
+
+    @cached_property
+    def joint(self) -> JointProgram:
+        return JointProgram(self.game, "settling")
+
+    @cached_property
+    def potential(self) -> Program:
+        return self.joint.objective(range(len(self.spaces)), share=0.5)
+
+    def is_worthwhile(self) -> bool:
+        """Whether continuous variables interact, and a round costs calls to a solver anyway."""
+        if len(self.spaces) < len(self.game.spaces):
+            return False
+        if not any(space.continuous and space.magnitude for space in self.spaces):
+            return False
+        return not self.joint.linearized
+
+    def settled(self, strategies: list[Strategy]) -> list[Strategy]:
+        """Strategies with the same integers and a higher potential, or else the same ones."""
+        if not self.is_worthwhile():
+            return strategies
+        pairs = zip(self.spaces, strategies, strict=True)
+        now, program = np.concatenate([space.encode(each) for space, each in pairs]), self.potential
+        lower, upper = np.where(program.integer, now, [program.lower, program.upper])
+        held = program.changed(lower=lower, upper=upper)
+        if not_concave(held).any():
+            return strategies
+        try:
+            top = search.maximize(held, max(clock.remaining(), 0)).values
+        except (Infeasible, Unbounded, Stopped):  # then best responses have to do without
+            return strategies
+        is_higher = program.objective(top) > program.objective(now)
+        return self.joint.decode(top) if is_higher else strategies
