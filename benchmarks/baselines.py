@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import linprog
@@ -11,9 +12,9 @@ import gamekit as gk
 from gamekit.api.session import Session
 from gamekit.finite.correlated_lp import CorrelatedLP
 from gamekit.solvers import correlated
-from gamekit.solvers.compact_lp import SaddleLP
 from gamekit.solvers.correlated import Lottery
 from gamekit.solvers.run import Run
+from gamekit.solvers.saddle_lp import SaddleLP
 from gamekit.solvers.starts import starting_sample
 
 
@@ -25,6 +26,21 @@ def flow_lp(game: Any) -> Callable[[], Any]:
     first, second = (space.linear_description() for space in game.spaces)
     marginals = SaddleLP(first, second, game.matrix, "ipm").solve()
     return lambda: list(map(gk.decompose, game.spaces, marginals))
+
+
+def on_all_levels(game: Any) -> gk.Equilibrium:
+    """The method "relax", with every level of every field in its LP and in its oracle."""
+    with (
+        patch("gamekit.solvers.sifting.FEWEST_COORDINATES", np.inf),
+        patch("gamekit.spaces.allocations.MANY_LEVELS", np.inf),
+    ):
+        return gk.solve(game, method="relax")
+
+
+def best_responses_alone(game: Any) -> gk.Equilibrium:
+    """With the same oracle, and no settling of the continuous variables between rounds."""
+    with patch("gamekit.solvers.settling.Settler.is_worthwhile", return_value=False):
+        return gk.solve(game, method="best-response")
 
 
 def rebuilt_correlated(game: Any) -> gk.CorrelatedEquilibrium:

@@ -11,7 +11,22 @@ import numpy as np
 
 import gamekit as gk
 from benchmarks import baselines, repeated_milp
+from benchmarks.games import (
+    blotto_game,
+    cournot_market,
+    electoral_college,
+    knapsack,
+    lot_sizing_as_published,
+    majority_blotto,
+    matching_duel,
+    selection_game,
+    sum_game,
+    summed_payoff,
+    summed_players,
+    uneven_matrix,
+)
 from benchmarks.measure import Solver, measure
+from benchmarks.sweep import sweep
 from gamekit.games.integer import as_integer_game
 
 Rows = Iterator[dict[str, Any]]
@@ -38,14 +53,6 @@ def published_correlated(folder: Path) -> Rows:
         )
 
 
-def knapsack(players: int, items: int, share: float, signed: bool, seed: int) -> gk.KnapsackGame:
-    """As in the published games, profits are half the size of interactions: much mixing."""
-    game = gk.KnapsackGame.random(players, items, seed=seed)
-    weights = game.weights if signed else np.abs(game.weights)
-    capacities = np.floor(share * weights.sum(axis=1))
-    return gk.KnapsackGame(game.profits // 2, game.interactions, weights, capacities)
-
-
 def large_knapsack() -> Rows:
     kinds = {"signed weights": (0.5, True), "tight": (0.1, False), "loose": (0.9, False)}
     for size, kind, seed in itertools.product(
@@ -53,17 +60,6 @@ def large_knapsack() -> Rows:
     ):
         name = f"{size[0]} players, {size[1]} items"
         yield compare(name, partial(knapsack, *size, *kinds[kind], seed), 60) | {"kind": kind}
-
-
-def selection_game(players: int, items: int, share: float, kind: str) -> gk.KnapsackGame:
-    """By the recipe of Dragotto and Scatamacchia's benchmark, with seeds of our own."""
-    rng = np.random.default_rng([players, items, round(10 * share), len(kind)])
-    profits, weights = rng.integers(1, 101, (2, players, items))
-    interactions = rng.integers(-100 if kind == "any sign" else 1, 101, (players, players, items))
-    if kind == "equal":
-        interactions[:] = interactions[:, :1, :1]
-    interactions[range(players), range(players)] = 0
-    return gk.KnapsackGame(profits, interactions, weights, np.floor(share * weights.sum(axis=1)))
 
 
 def best_pure() -> Rows:
@@ -79,12 +75,6 @@ def best_pure() -> Rows:
             "gamekit": measure(make, partial(gk.best_pure, time_limit=cap), 2 * cap),
             "baseline": measure(make, repeated_milp.best_pure, cap),
         }
-
-
-def blotto_game(fields: int, troops: tuple[int, int], kind: str) -> gk.Blotto:
-    if kind == "equal":
-        return gk.Blotto(troops, np.ones(fields))
-    return gk.Blotto.random(troops, fields, tables=kind == "tables")
 
 
 def blotto_rows(cases: list[tuple[int, tuple[int, int], str]]) -> Rows:
@@ -142,22 +132,9 @@ def random_matrices() -> Rows:
             )
 
 
-def majority_blotto(troops: int, fields: int) -> gk.MatrixGame:
-    """Whoever wins more fields gets 1. The matrix is highly degenerate."""
-    plans = baselines.allocations(troops, fields)
-    return gk.MatrixGame(np.sign(np.sign(plans[:, None] - plans).sum(axis=2)))
-
-
-def uneven_matrix(size: int) -> gk.MatrixGame:
-    """Some rows and columns are better than others, so the supports are small."""
-    rng = np.random.default_rng(0)
-    row_strengths, column_strengths = rng.normal(size=(2, size))
-    return gk.MatrixGame(rng.normal(size=(size, size)) + row_strengths[:, None] - column_strengths)
-
-
 def dense_matrices() -> Rows:
     makers: dict[str, Callable[[], Any]] = {}
-    for size in 500, 1000:
+    for size in 500, 1000, 2000:
         makers[f"random, {size:,} rows"] = partial(gk.MatrixGame.random, size, size, zero_sum=True)
     for size in 500, 2000:
         makers[f"small supports, {size:,} rows"] = partial(uneven_matrix, size)
@@ -165,20 +142,50 @@ def dense_matrices() -> Rows:
         size = math.comb(troops + fields - 1, troops)
         makers[f"majority Blotto, {size:,} rows"] = partial(majority_blotto, troops, fields)
     for name, make in makers.items():
-        yield compare(name, make, 120, baseline=baselines.scipy_lp)
-
-
-def cournot_market(firms: int) -> gk.IntegerGame:
-    import cvxpy as cp
-
-    quantities = [cp.Variable(nonneg=True) for _ in range(firms)]
-    return gk.IntegerGame([gk.Player(q, [], q * (90 - sum(quantities))) for q in quantities])
+        yield compare(name, make, 180, baseline=baselines.scipy_lp)
 
 
 def cournot() -> Rows:
     for firms in 5, 20, 100:
         make = partial(cournot_market, firms)
         yield compare(f"Cournot, {firms} firms", make, 60, baseline=baselines.cournot_qp)
+
+
+def matching_duels() -> Rows:
+    double_oracle = partial(gk.solve, method="double-oracle")
+    for weights, chances in itertools.product(["u + v", "random"], ["equal", "unequal"]):
+        for nodes in 30, 60:
+            make = partial(matching_duel, nodes, weights, chances)
+            name = f"{nodes} nodes, {weights} weights, {chances} probabilities"
+            yield compare(name, make, 60, baseline=double_oracle)
+
+
+def many_troops() -> Rows:
+    for troops in 500, 1000:
+        name, make = f"{troops:,} v {troops * 9 // 10}", partial(electoral_college, troops)
+        yield compare(f"Electoral College, {name}", make, 180, baseline=baselines.on_all_levels)
+
+
+def python_sums() -> Rows:
+    """Here building is timed. The answer is checked on the same game, written with a matrix."""
+
+    def expression(game: Any) -> Callable[[], Any]:
+        summed_payoff(game.spaces[0].dim)
+        return partial(gk.solve, game)
+
+    def expression_and_game(game: Any) -> Callable[[], Any]:
+        return partial(gk.solve, gk.IntegerGame(summed_players(*summed_payoff(game.spaces[0].dim))))
+
+    for size in 30, 55, 100:
+        name, make = f"{size**2:,} terms", partial(sum_game, size)
+        yield compare(name, make, 60, gamekit=expression_and_game, baseline=expression)
+
+
+def general_oracle() -> Rows:
+    for firms, seed in itertools.product([2, 3], range(2)):
+        name = f"{firms} firms, seed {seed}"
+        make = partial(lot_sizing_as_published, firms, 50, seed)
+        yield compare(name, make, 60, baseline=baselines.best_responses_alone)
 
 
 def ranking_duel() -> Rows:
@@ -212,7 +219,7 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
     function.__name__.replace("_", "-"): function
     for function in (
         growth, published_knapsack, large_knapsack, published_correlated, best_pure, blotto,
-        blotto_inexact, ranking_duel, lot_sizing, dense_matrices, cournot, matrix_blotto,
-        random_matrices,
+        blotto_inexact, many_troops, ranking_duel, matching_duels, lot_sizing, general_oracle,
+        dense_matrices, sweep, cournot, python_sums, matrix_blotto, random_matrices,
     )
 }  # fmt: skip

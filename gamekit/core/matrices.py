@@ -74,8 +74,10 @@ def assembled(blocks: Mapping[tuple[int, int], Matrix], offsets: Array) -> Any:
     The last offset is its size.
     """
     rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+    distinct = {id(matrix): matrix for matrix in blocks.values()}  # many pairs may share one
+    converted = {key: as_sparse(matrix) for key, matrix in distinct.items()}
     for (p, k), matrix in blocks.items():
-        block = as_sparse(matrix)
+        block = converted[id(matrix)]
         row_lengths = np.diff(block.indptr)
         rows.append(offsets[p] + np.repeat(np.arange(len(row_lengths)), row_lengths))
         columns.append(offsets[k] + block.indices)

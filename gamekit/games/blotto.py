@@ -78,7 +78,8 @@ class Blotto(ZeroSumGame):
             blocks = (self.tables, np.arange(fields), np.arange(fields + 1))
             matrix = sparse.bsr_array(blocks).tocsr()
         self.names = inputs.labels(names, fields, getattr(weights, "index", None))
-        super().__init__([Allocations(a, fields), Allocations(b, fields)], matrix)
+        first = Allocations(a, fields)
+        super().__init__([first, first if a == b else Allocations(b, fields)], matrix)
 
     def quotient(self) -> tuple[Game, Callable[[Profile], Profile]]:
         """With equal weights it does no harm to rotate the fields at random: Colonel Lotto."""

@@ -21,19 +21,22 @@ from gamekit.core.spaces import (
     Ability,
     Described,
     Description,
+    Hyperplane,
     Relaxed,
     Separating,
     Sized,
     embed,
     offers,
 )
-from gamekit.core.strategies import Profile, average
+from gamekit.core.strategies import MixedStrategy, Profile, average
 from gamekit.solvers.decomposition import Decomposer
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.saddle_lp import SaddleLP
-from gamekit.solvers.sampled_generation import double_oracle, double_oracle_rounds
+from gamekit.solvers.sampled_generation import double_oracle
+from gamekit.solvers.scouting import Scout
 from gamekit.solvers.sifting import SiftedLP
 from gamekit.solvers.submatrix import submatrix_profiles
+from gamekit.solvers.whole_matrix import is_listed
 
 # With more variables than this, an interior-point method beats the simplex method on exact
 # descriptions, which are very degenerate.
@@ -47,40 +50,45 @@ CALLS_PER_ROUND, CALLS_PER_VARIABLE = 20, 0.15
 LARGEST_EXACT = 1_000_000
 # With supports this small, the double oracle can cheaply win a few more digits than the LP gave.
 SMALL_SUPPORTS = 100
-# From a guess, the double oracle gets this many rounds times the root of the dimension. They take a
-# fraction of the LP's time, and are enough where supports are small.
-FIRST_ROUNDS = 3
 # Points this close differ by an LP's rounding error.
 SAME_POINT = 1e-11
 
 Saddle = SaddleLP | SiftedLP
+Stages = Iterator[tuple[str, Profile]]  # each profile with the name of the stage that found it
 
 
 def compact_lp(run: NashRun) -> Profile:
-    def stages() -> Iterator[tuple[str, Profile]]:
-        yield from (("submatrix", profile) for profile in submatrix_profiles(run.game))
-        yield from (("compact LP", profile) for profile in exact_profiles(run.game))
+    game = run.game
+    required(game, Described, "linear_description")
+
+    def stages() -> Stages:
+        if is_listed(game):
+            yield from (("submatrix", profile) for profile in submatrix_profiles(game))
+        else:
+            yield from (("sample", profile) for profile in Scout(run).before_exact())
+        yield from (("compact LP", profile) for profile in exact_profiles(game))
 
     return first_equilibrium(run, stages())
 
 
 def relax(run: NashRun) -> Profile:
     """Solve on larger, simpler polytopes. If real mixtures reach the answer, it is exact."""
-    if isinstance(run.game, Guessing):
-        # If the guess is near an equilibrium, the oracles get there before an LP is even built.
-        rounds = double_oracle_rounds(run, run.game.guess())
-        most = FIRST_ROUNDS * math.isqrt(run.game.spaces[0].dim)
-        *_, profile = itertools.islice(rounds, most)
-        if not run.history[-1].deviations:
-            return profile
     game, lift = run.game.quotient() if isinstance(run.game, Symmetric) else (run.game, tuple)
     spaces = required(game, Relaxed, "relaxation")
     size = max(space.description_size if offers(space, Sized) else math.inf for space in spaces)
 
-    def stages() -> Iterator[tuple[str, Profile]]:
+    def stages() -> Stages:
+        scout = Scout(run)
+        yield from (("sample", profile) for profile in scout.from_guess())
         lp = SiftedLP(game, [space.relaxation() for space in spaces])
-        for profile in saddle_profiles(game, lp, size * CALLS_PER_VARIABLE):
-            yield "relaxation", lift(profile)
+        rounds = 0
+        for relaxed, calls in saddle_profiles(game, lp):
+            if relaxed:
+                rounds += 1
+                yield "relaxation", lift(relaxed)
+            yield from (("sample", profile) for profile in scout.beside_cuts(calls, size))
+            if rounds > 1 and (rounds - 1) * CALLS_PER_ROUND + calls > size * CALLS_PER_VARIABLE:
+                break
         if size <= LARGEST_EXACT:
             yield from (("compact LP", lift(profile)) for profile in exact_profiles(game))
 
@@ -91,23 +99,30 @@ def exact_profiles(game: Game) -> Iterator[Profile]:
     spaces = required(game, Described, "linear_description")
     first, second = (Description(*space.linear_description()) for space in spaces)
     solver = "ipm" if np.shape(first.matrix)[1] > SIMPLEX_VARIABLES else "simplex"
-    return saddle_profiles(game, SaddleLP(first, second, game.matrices[0, 1], solver))
+    lp = SaddleLP(first, second, game.matrices[0, 1], solver)
+    return (profile for profile, _ in saddle_profiles(game, lp) if profile)
 
 
-def saddle_profiles(game: Game, lp: Saddle, budget: float = math.inf) -> Iterator[Profile]:
-    """Turn the saddle point into mixtures. If it is not a mixture, cut it off and solve again."""
-    first, second = decomposers = [Decomposer(space) for space in game.spaces]
-    for count in range(MOST_ROUNDS):
+def saddle_profiles(game: Game, lp: Saddle) -> Iterator[tuple[Profile | None, int]]:
+    """Turn the saddle point into mixtures. If it is not a mixture, cut it off and solve again.
+
+    With each profile comes the number of oracle calls that the cuts have taken so far. Before each
+    long search for mixtures there is a `None`, so that the caller can try something else first.
+    """
+    decomposers, calls = [Decomposer(space) for space in game.spaces], 0
+    for _ in range(MOST_ROUNDS):
         x, y = separated_saddle(game, lp)
-        answers = [first.nearest(x)]
         # In a symmetric game the two points are often the same, and so is the work.
-        same = game.spaces[0] == game.spaces[1] and np.abs(x - y).max() <= SAME_POINT
-        answers.append(answers[0] if same else second.nearest(y))
-        profile, hyperplanes = zip(*answers, strict=True)
-        yield profile
+        same = game.spaces[0] is game.spaces[1] and np.abs(x - y).max() <= SAME_POINT
+        answers: list[tuple[MixedStrategy, Hyperplane | None]] = []
+        for decomposer, point in zip(decomposers, [x] if same else [x, y], strict=False):
+            if (mixed := decomposer.quickly(point)) is None:
+                yield None, calls
+            answers.append((mixed, None) if mixed else decomposer.nearest(point))
+        profile, hyperplanes = (answers[0][0], answers[-1][0]), (answers[0][1], answers[-1][1])
         calls = sum(each.hull.calls for each in decomposers if each.hull)
-        spent = count * CALLS_PER_ROUND + calls
-        if not any(hyperplanes) or (count > 0 and spent > budget):
+        yield profile, calls
+        if not any(hyperplanes):
             return
         for p, hyperplane in enumerate(hyperplanes):
             if hyperplane is not None:
@@ -117,7 +132,7 @@ def saddle_profiles(game: Game, lp: Saddle, budget: float = math.inf) -> Iterato
 def separated_saddle(game: Game, lp: Saddle) -> list[Array]:
     """The saddle point, once it meets all the inequalities that the spaces know themselves."""
     for _ in range(MOST_ROUNDS):
-        points, cuts = lp.solve(), []
+        points, cuts = lp.solve(), list[tuple[int, Hyperplane]]()
         for space, point in zip(game.spaces, points, strict=True):
             if offers(space, Separating):
                 owners = [p for p, other in enumerate(game.spaces) if other is space]
@@ -129,7 +144,7 @@ def separated_saddle(game: Game, lp: Saddle) -> list[Array]:
     return points
 
 
-def first_equilibrium(run: NashRun, stages: Iterator[tuple[str, Profile]]) -> Profile:
+def first_equilibrium(run: NashRun, stages: Stages) -> Profile:
     for event, profile in stages:
         if run.settle(event, profile):
             return profile
@@ -138,12 +153,6 @@ def first_equilibrium(run: NashRun, stages: Iterator[tuple[str, Profile]]) -> Pr
                 raise Stalled
             break
     return double_oracle(run, start=profile)
-
-
-@runtime_checkable
-class Guessing(Protocol):
-    def guess(self) -> Profile:
-        """A profile that is often an equilibrium, or near one."""
 
 
 @runtime_checkable

@@ -35,24 +35,37 @@ class Decomposer:
         self.first = self.space.maximize(np.zeros(space.dim))
         self.hull: Hull | None = None
 
+    def quickly(self, point: Array) -> MixedStrategy | None:
+        """A mixture with this mean, by a shortcut. Once that has failed, it is not tried again."""
+        if self.hull is not None:
+            return None
+        space, face = self.space, Face(self.space, point)
+        if offers(space, Sized) and space.description_size == space.dim:
+            mixed = peeled(face, point[face.used])
+        else:
+            hull = Hull(face, self.unit(point))
+            hull.approach(point[face.used])
+            mixed = hull.mixture()
+        if mixed and self.reaches(mixed, point):
+            return mixed
+        self.hull = Hull(space, self.unit(point))
+        return None
+
+    def unit(self, point: Array) -> float:
+        return largest_entry(np.r_[point, embed(self.space, self.first)])
+
+    def reaches(self, mixed: MixedStrategy, point: Array) -> bool:
+        miss = np.abs(average(embed, self.space, mixed) - point).max()
+        return bool(miss <= INSIDE * self.unit(point))
+
     def nearest(self, point: Array) -> tuple[MixedStrategy, Hyperplane | None]:
         """A mixture near the point and, unless it is the point, a hyperplane between the two."""
-        space, mixed = self.space, None
-        unit = largest_entry(np.r_[point, embed(space, self.first)])
-        if self.hull is None:  # the quick ways first, until one has failed
-            face = Face(space, point)
-            if offers(space, Sized) and space.description_size == space.dim:
-                mixed = peeled(face, point[face.used])
-            else:
-                hull = Hull(face, unit)
-                hull.approach(point[face.used])
-                mixed = hull.mixture()
-            if mixed and np.abs(average(embed, space, mixed) - point).max() <= INSIDE * unit:
-                return mixed, None
-            self.hull = Hull(space, unit)
-        missing = self.hull.approach(point)
+        if mixed := self.quickly(point):
+            return mixed, None
+        assert self.hull is not None
+        space, missing = self.space, self.hull.approach(point)
         mixed = self.hull.mixture() or pure(self.first)
-        if np.abs(average(embed, space, mixed) - point).max() <= INSIDE * unit:
+        if self.reaches(mixed, point):
             return mixed, None
         normal = missing[:-1] / largest_entry(missing[:-1])
         offset = float(normal @ embed(space, space.maximize(normal.copy()))) + oracle_error(space)

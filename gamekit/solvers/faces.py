@@ -22,10 +22,11 @@ def peeled(face: Face, point: Array) -> MixedStrategy | None:
     while (left > EXACT).any():
         clock.tick()
         strategy = face.maximize(np.where(left > EXACT, left, -left.sum() - 1))
-        used = face.embed(strategy) > 0
-        if not used.any() or (weight := left[used].min()) <= EXACT:
+        vertex = face.embed(strategy)
+        used = vertex > 0
+        if not used.any() or (weight := (left[used] / vertex[used]).min()) <= EXACT:
             break
-        left[used] -= weight
+        left -= weight * vertex
         strategies.append(strategy)
         weights.append(weight)
     return mix(strategies, np.array(weights)) if strategies else None

@@ -50,13 +50,8 @@ class JointProgram:
         self.linear = np.concatenate([part.linear for part in parts])
         self.own_terms, self.cross_terms = quadratic_terms(game, parts)
         # Coordinates such as y * y, which are only ever multiplied by a 1.
-        self.folds = [
-            helper
-            for helper in self.program.helpers
-            if boxes is None
-            and helper.kind == "product"
-            and not self.program.integer[helper.column]
-        ]
+        products = [helper for helper in self.program.helpers if helper.kind == "product"]
+        self.folds = [] if boxes else [h for h in products if not self.program.integer[h.column]]
         sizes = self.unfolded(abs(self.cross_terms)) + abs(self.own_terms)
         pattern = sizes + sizes.T
         self.first, self.second = np.array(sparse.triu(pattern).nonzero())

@@ -17,6 +17,11 @@ from gamekit.finite.minimax import Minimax
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.sample import Sample
 from gamekit.solvers.starts import starting_sample
+from gamekit.solvers.whole_matrix import is_listed, pivot
+
+# If so many strategies are in use, and they are this share of the sample, then it is heading for
+# the whole game. It is quicker to pivot on that at once, if it is a matrix that fits in memory.
+MANY, IN_USE, LARGEST_WHOLE = 60, 0.9, 5_000
 
 
 def generate(
@@ -51,8 +56,16 @@ def generate(
 def sgm(run: NashRun, *, start: Any = None) -> Profile:
     sample, first = starting_sample(run, start)
     lemke = Lemke(run.rng, run.tol / 2)
-    *_, last = generate(run, sample, first, lambda x: lemke.solve(sample.payoffs, sample.owners, x))
-    return last
+    is_matrix = is_listed(run.game) and sum(space.dim for space in run.game.spaces) <= LARGEST_WHOLE
+
+    def solve_sample(x: Array) -> Array:
+        return lemke.solve(sample.payoffs, sample.owners, x)
+
+    for profile in generate(run, sample, first, solve_sample):
+        used = sum(len(mixed.support) for mixed in profile)
+        if is_matrix and run.history[-1].deviations and used >= max(MANY, IN_USE * len(sample)):
+            return pivot(run)
+    return profile
 
 
 def double_oracle(run: NashRun, *, start: Any = None) -> Profile:

@@ -4,6 +4,7 @@ Best responses close in on continuous variables by a fixed factor a round. With 
 their limit is the maximum of the potential, which one concave program gives.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -17,10 +18,15 @@ from gamekit.core.programs import Infeasible, Program, Unbounded
 from gamekit.core.spaces import Resumable, Strategy, offers
 from gamekit.solvers.joint import JointProgram
 
+# With oracles that need no solver, this many turns cost about as much as the program.
+QUICK_TURNS = 300
+# With more terms between the players than this, the program would take gigabytes.
+MOST_ENTRIES = 2_000_000
+
 
 class Settler:
     def __init__(self, game: Game) -> None:
-        self.game = game
+        self.game, self.rounds = game, 0
         self.spaces = [space for space in game.spaces if offers(space, Resumable)]
 
     @cached_property
@@ -32,15 +38,17 @@ class Settler:
         return self.joint.objective(range(len(self.spaces)), share=0.5)
 
     def is_worthwhile(self) -> bool:
-        """Whether continuous variables interact, and a round costs calls to a solver anyway."""
-        if len(self.spaces) < len(self.game.spaces):
+        """Whether continuous variables interact, and the rounds cost more than this would."""
+        if len(self.spaces) < len(self.game.spaces) or not any(s.continuous for s in self.spaces):
             return False
-        if not any(space.continuous and space.magnitude for space in self.spaces):
+        calls_solvers = any(space.magnitude for space in self.spaces)
+        if not calls_solvers and self.rounds % math.ceil(QUICK_TURNS / len(self.spaces)) != 0:
             return False
-        return not self.joint.linearized
+        return self.game.whole_matrix.nnz <= MOST_ENTRIES and not self.joint.linearized
 
     def settled(self, strategies: list[Strategy]) -> list[Strategy]:
         """Strategies with the same integers and a higher potential, or else the same ones."""
+        self.rounds += 1
         if not self.is_worthwhile():
             return strategies
         pairs = zip(self.spaces, strategies, strict=True)

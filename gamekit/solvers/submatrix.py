@@ -19,6 +19,8 @@ from gamekit.solvers.sifting import best_newcomers
 
 # With fewer entries than this, one LP on the whole matrix is over in a moment.
 FEWEST_ENTRIES = 10_000
+# So it is if fewer than this share of them are nonzero.
+SPARSE = 0.03
 # A round adds at most this many replies to a sample, plus this share of its size.
 BATCH, BATCH_SHARE = 5, 0.3
 # Once the samples span this share of the entries, an interior-point method on the whole matrix is
@@ -31,6 +33,8 @@ def submatrix_profiles(game: Game) -> Iterator[Profile]:
     matrix = game.matrices[0, 1]
     listed = [space for space in game.spaces if offers(space, Listed)]
     if len(listed) < 2 or not isinstance(matrix, np.ndarray) or matrix.size < FEWEST_ENTRIES:
+        return
+    if np.count_nonzero(matrix) < SPARSE * matrix.size:
         return
     noise = FEASIBILITY * largest_entry(matrix)
     rows, columns, lp = [0], [0], Minimax()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import isotonic_regression
 
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Description
@@ -29,20 +30,18 @@ class Lotteries:
         return np.bincount(lottery.support, lottery.probabilities, minlength=self.dim)
 
     def maximize(self, direction: Array) -> MixedStrategy:
-        gains = np.asarray(direction).tolist()
-        hull: list[int] = []  # the corners of the least concave function above the gains
-        for k, gain in enumerate(gains):
-            while len(hull) > 1:
-                i, j = hull[-2:]
-                if (gains[j] - gains[i]) * (k - i) > (gain - gains[i]) * (j - i):
-                    break
-                hull.pop()
-            hull.append(k)
+        # The least concave function above the gains has the falling slopes that are nearest to
+        # theirs. Its corners lie between the blocks of equal slopes.
+        hull = isotonic_regression(np.diff(direction), increasing=False).blocks.tolist()
         right = int(np.searchsorted(hull, self.mean))
         if hull[right] == self.mean:
             return pure(hull[right])
         low, high = hull[right - 1], hull[right]
         return mix([low, high], np.array([high - self.mean, self.mean - low]))
+
+    @property
+    def description_size(self) -> int:
+        return self.dim
 
     def linear_description(self) -> Description:
         moments = np.vstack([np.ones(self.dim), np.arange(self.dim)])

@@ -13,7 +13,7 @@ ABILITIES += [spaces.Resumable, spaces.Separating]
     [
         (gk.MatrixGame([[1]]), {Checked, Described, Listed, Programmed, Sized}),
         (gk.Blotto((2, 2), [1, 1]), {Checked, Described, Relaxed, Sized}),
-        (gk.GeneralLotto((2, 2)), {Described}),
+        (gk.GeneralLotto((2, 2)), {Described, Sized}),
         (gk.MatchingDuel.random(4), {Checked, Relaxed, spaces.Separating}),
         (gk.KnapsackGame.random(2, 2), {Checked, HasOwnTerm, Programmed}),
     ],

@@ -94,3 +94,14 @@ def test_the_ellipsoid_method_needs_no_lp(monkeypatch):
     eq = gk.solve(game, method="ellipsoid", tol=1e-4)
     brute.assert_equilibrium(eq, *written_out(game), tol=1e-4)
     assert {step.event for step in eq.history} == {"ellipsoid"}
+
+
+@pytest.mark.parametrize("floor", [-1e6, -3, -0.5, 0])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_oracle_when_most_levels_are_at_one_low_gain(seed, floor):
+    """Such levels are skipped at first, and yet the best allocation may need some."""
+    rng, space = np.random.default_rng(seed), gk.Blotto((60, 1), [1, 2, 3]).spaces[0]
+    share = [0.02, 0.1, 0.3][seed % 3]
+    gains = np.where(rng.random((3, 61)) < share, rng.uniform(max(floor, -2), 2, (3, 61)), floor)
+    best = max(gains[range(3), allocation].sum() for allocation in brute.allocations(60, 3))
+    assert gains[range(3), space.check(space.maximize(gains.ravel()))].sum() == pytest.approx(best)

@@ -82,3 +82,15 @@ def test_verify_looks_beyond_the_first_range():
 def test_a_start_is_a_mixture_with_the_right_mean():
     start = [gk.MixedStrategy([0, 10], [0.5, 0.5]), 3]
     assert gk.solve(gk.GeneralLotto((5, 3)), start=start).value == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_oracle_against_all_pairs_of_draws(seed):
+    rng, mean = np.random.default_rng(seed), [0, 0.5, 3, 7.25][seed % 4]
+    space = gk.GeneralLotto((mean, 8)).spaces[0]
+    gains = 10.0 ** rng.integers(-9, 9) * np.round(rng.normal(size=space.dim), seed % 3)
+    lows, highs = range(int(mean) + 1), range(int(mean) + 1, space.dim)
+    best = max(np.interp(mean, [i, j], gains[[i, j]]) for i in lows for j in highs)
+    answer = space.embed(space.maximize(gains))
+    assert answer @ np.arange(space.dim) == pytest.approx(mean)
+    assert answer @ gains == pytest.approx(best, abs=1e-13 * np.abs(gains).max())

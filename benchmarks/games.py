@@ -1,0 +1,139 @@
+"""The games of the benchmarks. All but the Electoral College are synthetic, with fixed seeds."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import gamekit as gk
+from benchmarks import baselines
+from gamekit.core.programs import Program
+from gamekit.data import data_path
+from gamekit.games.integer import from_programs
+
+
+def knapsack(players: int, items: int, share: float, signed: bool, seed: int) -> gk.KnapsackGame:
+    """As in the published games, profits are half the size of interactions: much mixing."""
+    game = gk.KnapsackGame.random(players, items, seed=seed)
+    weights = game.weights if signed else np.abs(game.weights)
+    capacities = np.floor(share * weights.sum(axis=1))
+    return gk.KnapsackGame(game.profits // 2, game.interactions, weights, capacities)
+
+
+def selection_game(players: int, items: int, share: float, kind: str) -> gk.KnapsackGame:
+    """By the recipe of Dragotto and Scatamacchia's benchmark, with seeds of our own."""
+    rng = np.random.default_rng([players, items, round(10 * share), len(kind)])
+    profits, weights = rng.integers(1, 101, (2, players, items))
+    interactions = rng.integers(-100 if kind == "any sign" else 1, 101, (players, players, items))
+    if kind == "equal":
+        interactions[:] = interactions[:, :1, :1]
+    interactions[range(players), range(players)] = 0
+    return gk.KnapsackGame(profits, interactions, weights, np.floor(share * weights.sum(axis=1)))
+
+
+def blotto_game(fields: int, troops: tuple[int, int], kind: str) -> gk.Blotto:
+    if kind == "equal":
+        return gk.Blotto(troops, np.ones(fields))
+    return gk.Blotto.random(troops, fields, tables=kind == "tables")
+
+
+def majority_blotto(troops: int, fields: int) -> gk.MatrixGame:
+    """Whoever wins more fields gets 1. The matrix is highly degenerate."""
+    plans = baselines.allocations(troops, fields)
+    return gk.MatrixGame(np.sign(np.sign(plans[:, None] - plans).sum(axis=2)))
+
+
+def uneven_matrix(size: int) -> gk.MatrixGame:
+    """Some rows and columns are better than others, so the supports are small."""
+    rng = np.random.default_rng(0)
+    row_strengths, column_strengths = rng.normal(size=(2, size))
+    return gk.MatrixGame(rng.normal(size=(size, size)) + row_strengths[:, None] - column_strengths)
+
+
+def cournot_market(firms: int) -> gk.IntegerGame:
+    import cvxpy as cp
+
+    quantities = [cp.Variable(nonneg=True) for _ in range(firms)]
+    return gk.IntegerGame([gk.Player(q, [], q * (90 - sum(quantities))) for q in quantities])
+
+
+def electoral_college(troops: int) -> gk.Blotto:
+    path = data_path("electoral-college-2024.csv")
+    return gk.Blotto(
+        (troops, troops * 9 // 10), np.loadtxt(path, delimiter=",", skiprows=1, usecols=1)
+    )
+
+
+def probabilities(count: int, kind: str) -> np.ndarray:
+    sizes = {
+        "equal": np.ones(count),
+        "unequal": np.random.default_rng(0).exponential(size=count),
+        "Zipf": 1 / np.arange(1, count + 1),
+        "geometric": 0.5 ** np.arange(count),
+    }[kind]
+    return sizes / sizes.sum()
+
+
+def matching_duel(nodes: int, weights: str, chances: str) -> gk.MatchingDuel:
+    """On a complete graph. With the weights u + v, all nodes want the same partners."""
+    u, v = np.triu_indices(nodes, 1)
+    noise = np.random.default_rng(1).random(len(u))
+    weight = {
+        "u + v": u + v,
+        "random": noise,
+        "tied": np.floor(3 * noise),
+        "noisy u + v": u + v + nodes * noise,
+        "distance": v - u,
+    }[weights]
+    return gk.MatchingDuel(list(zip(u, v, weight, strict=True)), probabilities(nodes, chances))
+
+
+def lot_sizing_as_published(firms: int, periods: int, seed: int) -> gk.IntegerGame:
+    """In the form of Carvalho et al.'s files: one big M, and each equation as two inequalities."""
+    game = gk.LotSizingGame.random(firms, periods, seed=seed)
+    # The variables are setups, production, sales, and the inventory at each end of a period.
+    eye, zero, size = np.eye(periods), np.zeros((periods, periods)), 4 * periods + 1
+    stock = np.eye(periods, periods + 1) - np.eye(periods, periods + 1, 1)
+    balance = np.hstack([zero, eye, -eye, stock])
+    needs_setup = np.hstack([-sum(game.intercepts / game.slopes) * eye, eye, zero, 0 * stock])
+    rows = np.vstack([balance, -balance, needs_setup, np.eye(size)[[3 * periods, -1]]])
+    slopes = np.diag(np.pad(game.slopes, (2 * periods, periods + 1)))
+    is_setup = np.arange(size) < periods
+    programs = [
+        Program(
+            linear=np.r_[-setup_costs, -unit_costs, game.intercepts, np.zeros(periods + 1)],
+            quadratic=sparse.csr_array(2 * slopes),
+            matrix=sparse.csr_array(rows),
+            row_lower=np.full(len(rows), -np.inf),
+            row_upper=np.zeros(len(rows)),
+            lower=np.zeros(size),
+            upper=np.where(is_setup, 1, np.inf),
+            integer=is_setup,
+        )
+        for setup_costs, unit_costs in zip(game.setup_costs, game.unit_costs, strict=True)
+    ]
+    return from_programs(programs, dict.fromkeys(itertools.permutations(range(firms), 2), -slopes))
+
+
+def sum_weights(size: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(1, 10, (size, size))
+
+
+def summed_payoff(size: int) -> tuple[Any, Any, Any]:
+    """Two vectors of binaries, and ``x @ W @ y`` as a Python sum of its terms."""
+    import cvxpy as cp
+
+    x, y, W = cp.Variable(size, boolean=True), cp.Variable(size, boolean=True), sum_weights(size)
+    return x, y, sum(W[i, j] * x[i] * y[j] for i in range(size) for j in range(size))
+
+
+def summed_players(x: Any, y: Any, payoff: Any) -> list[gk.Player]:
+    return [gk.Player(x, [x.sum() == 1], payoff), gk.Player(y, [y.sum() == 1], -payoff)]
+
+
+def sum_game(size: int) -> gk.IntegerGame:
+    import cvxpy as cp
+
+    x, y = cp.Variable(size, boolean=True), cp.Variable(size, boolean=True)
+    return gk.IntegerGame(summed_players(x, y, x @ sum_weights(size) @ y))
