@@ -12,7 +12,7 @@ from benchmarks.measure import measure
 from gamekit.api.methods import METHODS, fastest_method
 from gamekit.games.integer import as_integer_game
 
-CAP = 30
+CAP = 20
 # Below this many seconds nobody waits, and the other methods are not tried.
 QUICK = 1.0
 
@@ -166,14 +166,14 @@ def shapes() -> Shapes:
 
 
 def swept(name: str, make: Callable[[], Any]) -> dict[str, Any]:
-    """The other methods get half of `auto`'s time. Those that refuse the game are left out."""
+    """The other methods get a third of `auto`'s time. Those that refuse the game are left out."""
     game = make()
     method, ours = fastest_method(game, False), measure(lambda: game, gk.solve, CAP)
     row = {"game": name, "cap": CAP, "method": method, "gamekit": ours}
     seconds = ours["seconds"] if ours["status"] == "solved" else CAP
     for other in METHODS:
         if seconds > QUICK and other != method:
-            theirs = measure(lambda: game, partial(gk.solve, method=other), seconds / 2)
+            theirs = measure(lambda: game, partial(gk.solve, method=other), seconds / 3)
             if not theirs.get("error", "").startswith("GameError"):
                 row[other] = theirs
     return row

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from gamekit.core import clock
 from gamekit.core.game import Game, finite_part, legal_profile
 from gamekit.core.spaces import Strategy, oracle_error
 from gamekit.core.strategies import Profile, pure
@@ -105,7 +106,8 @@ class NashRun(Run[Profile]):
         game = finite_part(self.game, profile)
         means, owns = known or moments(game, profile)
         question = np.concatenate([*means, owns]).tobytes()
-        if self._asked is None or self._asked[:2] != (game, question):
+        # Past the time limit, the last answer may have been cut short.
+        if self._asked is None or self._asked[:2] != (game, question) or clock.remaining() <= 0:
             self._asked = game, question, assess(game, means, owns, profile)
         return self._asked[2]
 

@@ -26,7 +26,9 @@ def fractional_matching(space, rng):
 
 def test_an_odd_set_is_found_whenever_one_is_violated():
     space, rng, verdicts = gk.MatchingDuel.random(10).spaces[0], np.random.default_rng(0), set()
-    matchings = np.array(list(map(space.embed, brute.perfect_matchings(space.edges, space.nodes))))
+    matchings = np.array(
+        list(map(space.embed, brute.perfect_matchings(space.edges, len(space.nodes))))
+    )
     odd_sets = [set(each) for size in (3, 5) for each in itertools.combinations(range(10), size)]
     leaving = np.array([[(u in each) != (v in each) for u, v in space.edges] for each in odd_sets])
     for _ in range(100):
@@ -52,7 +54,7 @@ def test_the_relaxation_alone(weights, chances, monkeypatch):
 
     eq = gk.solve(game)
     payoff = brute.zero_sum(lambda s, t: game.probabilities @ np.sign(offers(s) - offers(t)))
-    brute.assert_equilibrium(eq, [brute.perfect_matchings(list(weight), game.nodes)] * 2, payoff)
+    brute.assert_equilibrium(eq, [brute.perfect_matchings(list(weight), 8)] * 2, payoff)
     assert [step.event for step in eq.history] == ["relaxation"]
 
 
