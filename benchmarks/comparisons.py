@@ -218,8 +218,8 @@ def growth() -> Rows:
 BENCHMARKS: dict[str, Callable[..., Rows]] = {
     function.__name__.replace("_", "-"): function
     for function in (
-        growth, published_knapsack, large_knapsack, published_correlated, best_pure, blotto,
-        blotto_inexact, many_troops, ranking_duel, matching_duels, lot_sizing, general_oracle,
-        dense_matrices, sweep, cournot, python_sums, matrix_blotto, random_matrices,
+        growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
+        python_sums, published_knapsack, large_knapsack, published_correlated, blotto,
+        blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
     )
 }  # fmt: skip

@@ -49,7 +49,7 @@ TRUSTED = 5e-11
 NEARLY_CLOSED = 1e-7
 # A gap of this share of the gain over a start changes nothing that the caller would do.
 SLIGHT = 1e-6
-# `TRUSTED` was measured on programs of up to this many variables.
+# `TRUSTED` is meant for programs of up to this many variables.
 FEW_VARIABLES = 20
 # How often a solver is asked about one box, each time with what its last answer taught.
 MOST_QUESTIONS = 40
@@ -132,7 +132,7 @@ class Search:
         if start is not None and (x := self.offer(start)) is not None:
             self.to_beat = self.value
             if not self.whole.any():  # if no row holds it back, the start may prove itself the best
-                bound = bound_without_rows(self.program, x)
+                bound = min(bound, bound_without_rows(self.program, x))
         boxes = [Box(self.program, bound)]
         for _ in range(200 + 10 * len(self.whole)):
             if not boxes:

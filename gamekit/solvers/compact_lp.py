@@ -65,7 +65,8 @@ def compact_lp(run: NashRun) -> Profile:
         if is_listed(game):
             yield from (("submatrix", profile) for profile in submatrix_profiles(game))
         else:
-            yield from (("sample", profile) for profile in Scout(run).before_exact())
+            size = max(space.dim for space in game.spaces)
+            yield from (("sample", profile) for profile in Scout(run).before_exact(size))
         yield from (("compact LP", profile) for profile in exact_profiles(game))
 
     return first_equilibrium(run, stages())
@@ -86,10 +87,11 @@ def relax(run: NashRun) -> Profile:
             if relaxed:
                 rounds += 1
                 yield "relaxation", lift(relaxed)
-            yield from (("sample", profile) for profile in scout.beside_cuts(calls, size))
+            yield from (("sample", profile) for profile in scout.beside_cuts(calls))
             if rounds > 1 and (rounds - 1) * CALLS_PER_ROUND + calls > size * CALLS_PER_VARIABLE:
                 break
         if size <= LARGEST_EXACT:
+            yield from (("sample", profile) for profile in scout.before_exact(size))
             yield from (("compact LP", lift(profile)) for profile in exact_profiles(game))
 
     return first_equilibrium(run, stages())

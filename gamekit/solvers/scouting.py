@@ -16,18 +16,20 @@ from gamekit.core.strategies import Profile
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.sampled_generation import double_oracle_rounds
 
-# In fewer dimensions than this, the LP is over in a moment.
+# With fewer variables than this, an LP is over in a moment.
 SMALL = 1_000
 # So many rounds show whether the game is trivial.
 FEW_ROUNDS = 2
-# From this dimension on, an exact LP takes seconds.
+# With this many, an exact LP takes seconds.
 LARGE = 2_500
 # Rounds before such an LP, and rounds from a guess, as multiples of the root of its size.
 BEFORE_EXACT, FROM_GUESS = 2, 3
-# While the LP's answers are cut off, one round is played for so many of their oracle calls...
-CALLS_PER_ROUND = 3
-# ...until the rounds become too slow themselves.
+# Later rounds are too slow themselves.
 MOST_ROUNDS = 300
+# A round costs two oracle calls, and its LP about as much as this many for each strategy in use.
+CALLS_PER_STRATEGY = 0.15
+# Cuts that have taken fewer calls than this are usually about to succeed.
+FEW_CALLS = 500
 
 
 @runtime_checkable
@@ -40,23 +42,26 @@ class Scout:
     """Each method yields an equilibrium if it finds one, and otherwise nothing."""
 
     def __init__(self, run: NashRun) -> None:
-        self.run, self.played = run, 0
+        self.run, self.played, self.spent = run, 0, 0.0
         self.rounds: Iterator[Profile] | None = None
-        self.dim = max(space.dim for space in run.game.spaces)
 
     def from_guess(self) -> Iterator[Profile]:
-        has_guess = isinstance(self.run.game, Guessing)
-        return self.until(FROM_GUESS * math.sqrt(self.dim) if has_guess else 0)
+        game = self.run.game
+        has_guess = isinstance(game, Guessing)
+        return self.until(FROM_GUESS * math.sqrt(game.spaces[0].dim) if has_guess else 0)
 
-    def before_exact(self) -> Iterator[Profile]:
-        if self.dim >= LARGE:
-            return self.until(BEFORE_EXACT * math.sqrt(self.dim))
-        return self.until(FEW_ROUNDS if self.dim >= SMALL else 0)
+    def before_exact(self, size: float) -> Iterator[Profile]:
+        """Before an exact LP of about this many variables."""
+        if size >= LARGE:
+            return self.until(min(BEFORE_EXACT * math.sqrt(size), MOST_ROUNDS))
+        return self.until(FEW_ROUNDS if size >= SMALL else 0)
 
-    def beside_cuts(self, calls: int, exact_size: float) -> Iterator[Profile]:
-        """The cuts have taken so many calls, and the exact LP would have so many variables."""
-        most = min(BEFORE_EXACT * math.sqrt(exact_size), MOST_ROUNDS)
-        return self.until(min(FEW_ROUNDS + calls / CALLS_PER_ROUND, most))
+    def beside_cuts(self, calls: int) -> Iterator[Profile]:
+        """Spend about as much as the cuts have, which is this many oracle calls."""
+        yield from self.until(FEW_ROUNDS)
+        for total in range(self.played + 1, MOST_ROUNDS + 1):
+            if calls > max(self.spent, FEW_CALLS):
+                yield from self.until(total)
 
     def until(self, total: float) -> Iterator[Profile]:
         """Go on until this many rounds have been played in all."""
@@ -69,5 +74,6 @@ class Scout:
         with contextlib.suppress(Stalled):  # the LP may still get further
             for profile in itertools.islice(self.rounds, int(total) - self.played):
                 self.played += 1
+                self.spent += 2 + CALLS_PER_STRATEGY * sum(len(each.support) for each in profile)
                 if not self.run.history[-1].deviations:
                     yield profile
