@@ -44,3 +44,26 @@ def test_the_repeated_milp_finds_the_best_pure_equilibrium(seed):
     game = gk.KnapsackGame.random(2, 12, seed=seed)
     ours, theirs = outcome(game, gk.best_pure(game)), outcome(game, repeated_milp.best_pure(game))
     assert ours["status"] == theirs["status"] == "solved" and ours["welfare"] == theirs["welfare"]
+
+
+def test_the_baselines_that_switch_a_shortcut_off_still_solve_the_game():
+    from benchmarks import games
+
+    election = games.electoral_college(50)
+    assert baselines.on_all_levels(election).value == pytest.approx(gk.solve(election).value)
+    market = games.lot_sizing_as_published(2, 5, 0)
+    plain = baselines.best_responses_alone(market)
+    assert plain.converged and len(plain.history) > len(gk.solve(market).history)
+
+
+def test_the_sweep_tries_the_other_methods_only_where_auto_is_slow(monkeypatch):
+    from benchmarks import sweep
+
+    def make():
+        return gk.RankingDuel([0.5, 0.3, 0.2])
+
+    assert "sgm" not in sweep.swept("quick", make)
+    monkeypatch.setattr(sweep, "QUICK", 0)
+    monkeypatch.setattr(sweep, "METHODS", ["sgm", "compact-lp"])
+    row = sweep.swept("slow", make)
+    assert row["method"] == "compact-lp" and "sgm" in row and "compact-lp" not in row
