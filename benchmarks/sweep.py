@@ -12,7 +12,7 @@ from benchmarks.measure import measure
 from gamekit.api.methods import METHODS, fastest_method
 from gamekit.games.integer import as_integer_game
 
-CAP = 20
+CAP = 90
 # Below this many seconds nobody waits, and the other methods are not tried.
 QUICK = 1.0
 

@@ -82,16 +82,20 @@ def relax(run: NashRun) -> Profile:
         scout = Scout(run)
         yield from (("sample", profile) for profile in scout.from_guess())
         lp = SiftedLP(game, [space.relaxation() for space in spaces])
-        rounds = 0
+        regrets, is_behind = list[float](), False
         for relaxed, calls in saddle_profiles(game, lp):
             if relaxed:
-                rounds += 1
                 yield "relaxation", lift(relaxed)
+                regrets.append(run.history[-1].regret or 0)
             yield from (("sample", profile) for profile in scout.beside_cuts(calls))
-            if rounds > 1 and (rounds - 1) * CALLS_PER_ROUND + calls > size * CALLS_PER_VARIABLE:
-                break
-        if size <= LARGEST_EXACT:
+            if len(regrets) > 1:  # cuts that work soon pass the double oracle
+                is_behind = min(regrets) > scout.least_regret
+                cost = (len(regrets) - 1) * CALLS_PER_ROUND + calls
+                if is_behind or cost > size * CALLS_PER_VARIABLE:
+                    break
+        if size <= LARGEST_EXACT or is_behind:
             yield from (("sample", profile) for profile in scout.before_exact(size))
+        if size <= LARGEST_EXACT:
             yield from (("compact LP", lift(profile)) for profile in exact_profiles(game))
 
     return first_equilibrium(run, stages())

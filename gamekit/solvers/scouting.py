@@ -2,11 +2,10 @@
 
 An LP takes as long on a game with a pure equilibrium as on any other, while the double oracle is
 over at once if the supports are small. Nobody knows beforehand which case holds. So the double
-oracle is given a small part of the effort, and whichever finishes first has the answer.
+oracle is given a part of the effort, and whichever finishes first has the answer.
 """
 
 import contextlib
-import itertools
 import math
 from collections.abc import Iterator
 from typing import Protocol, runtime_checkable
@@ -24,12 +23,14 @@ FEW_ROUNDS = 2
 LARGE = 2_500
 # Rounds before such an LP, and rounds from a guess, as multiples of the root of its size.
 BEFORE_EXACT, FROM_GUESS = 2, 3
-# Later rounds are too slow themselves.
+# Further rounds are slow themselves, and have to be weighed against the LP.
 MOST_ROUNDS = 300
 # A round costs two oracle calls, and its LP about as much as this many for each strategy in use.
 CALLS_PER_STRATEGY = 0.15
 # Cuts that have taken fewer calls than this are usually about to succeed.
 FEW_CALLS = 500
+# An exact LP costs about this many calls, times the square of its size.
+CALLS_PER_SQUARE = 1.2e-5
 
 
 @runtime_checkable
@@ -43,6 +44,7 @@ class Scout:
 
     def __init__(self, run: NashRun) -> None:
         self.run, self.played, self.spent = run, 0, 0.0
+        self.least_regret = math.inf
         self.rounds: Iterator[Profile] | None = None
 
     def from_guess(self) -> Iterator[Profile]:
@@ -53,27 +55,29 @@ class Scout:
     def before_exact(self, size: float) -> Iterator[Profile]:
         """Before an exact LP of about this many variables."""
         if size >= LARGE:
-            return self.until(min(BEFORE_EXACT * math.sqrt(size), MOST_ROUNDS))
+            rounds = min(BEFORE_EXACT * math.sqrt(size), MOST_ROUNDS)
+            return self.until(rounds, CALLS_PER_SQUARE * size**2)
         return self.until(FEW_ROUNDS if size >= SMALL else 0)
 
     def beside_cuts(self, calls: int) -> Iterator[Profile]:
         """Spend about as much as the cuts have, which is this many oracle calls."""
-        yield from self.until(FEW_ROUNDS)
-        for total in range(self.played + 1, MOST_ROUNDS + 1):
-            if calls > max(self.spent, FEW_CALLS):
-                yield from self.until(total)
+        return self.until(FEW_ROUNDS, calls if calls > FEW_CALLS else 0)
 
-    def until(self, total: float) -> Iterator[Profile]:
-        """Go on until this many rounds have been played in all."""
-        if total < self.played + 1:
-            return
+    def until(self, rounds: float, calls: float = 0) -> Iterator[Profile]:
+        """Go on until so many rounds have been played in all, and so many calls spent."""
+        with contextlib.suppress(Stalled, StopIteration):  # the LP may still get further
+            while self.played + 1 <= rounds or self.spent < calls:
+                profile = self.play_round()
+                if not self.run.history[-1].deviations:
+                    yield profile
+
+    def play_round(self) -> Profile:
         if self.rounds is None:
             game = self.run.game
             start = game.guess() if isinstance(game, Guessing) else None
             self.rounds = double_oracle_rounds(self.run, start)
-        with contextlib.suppress(Stalled):  # the LP may still get further
-            for profile in itertools.islice(self.rounds, int(total) - self.played):
-                self.played += 1
-                self.spent += 2 + CALLS_PER_STRATEGY * sum(len(each.support) for each in profile)
-                if not self.run.history[-1].deviations:
-                    yield profile
+        profile = next(self.rounds)
+        self.played += 1
+        self.spent += 2 + CALLS_PER_STRATEGY * sum(len(each.support) for each in profile)
+        self.least_regret = min(self.least_regret, self.run.history[-1].regret or 0)
+        return profile

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gamekit as gk
+from gamekit.solvers import scouting
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -32,6 +33,22 @@ def test_a_page_wanted_more_than_the_rest_comes_first_with_no_lp():
 
 def test_an_exact_relaxation_is_not_kept_waiting():
     assert events(gk.solve(gk.Blotto.random((60, 50), 30))) == {"relaxation"}
+
+
+def test_cuts_that_fall_behind_the_double_oracle_are_given_up():
+    game = gk.Blotto((40, 36), 0.5 ** np.arange(12))
+    eq = gk.solve(game)
+    assert [step.event for step in eq.history].count("relaxation") == 2
+    assert eq.value == pytest.approx(gk.solve(game, method="compact-lp").value, abs=1e-6)
+
+
+def test_the_double_oracle_may_cost_as_much_as_the_lp_that_it_saves(monkeypatch):
+    monkeypatch.setattr(scouting, "MOST_ROUNDS", 0)
+    game = gk.Blotto((40, 36), 0.5 ** np.arange(12))
+    monkeypatch.setattr(scouting, "CALLS_PER_SQUARE", 0)
+    assert "compact LP" in events(gk.solve(game))
+    monkeypatch.setattr(scouting, "CALLS_PER_SQUARE", 1)
+    assert "compact LP" not in events(gk.solve(game))
 
 
 def test_a_sample_that_heads_for_the_whole_matrix_is_dropped():
