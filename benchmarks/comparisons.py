@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import gamekit as gk
 from benchmarks import baselines, repeated_milp
 from benchmarks.games import (
@@ -19,6 +17,7 @@ from benchmarks.games import (
     lot_sizing_as_published,
     majority_blotto,
     matching_duel,
+    probabilities,
     selection_game,
     sum_game,
     summed_payoff,
@@ -189,8 +188,7 @@ def general_oracle() -> Rows:
 
 
 def ranking_duel() -> Rows:
-    zipf = 1 / np.arange(1, 21)
-    make = partial(gk.RankingDuel, zipf / zipf.sum())
+    make = partial(gk.RankingDuel, probabilities(20, "Zipf"))
     yield compare("20 pages, Zipf", make, 60, baseline=partial(gk.solve, method="double-oracle"))
 
 

@@ -58,11 +58,9 @@ def cournot_market(firms: int) -> gk.IntegerGame:
     return gk.IntegerGame([gk.Player(q, [], q * (90 - sum(quantities))) for q in quantities])
 
 
-def electoral_college(troops: int) -> gk.Blotto:
+def electoral_college(troops: int) -> Any:
     path = data_path("electoral-college-2024.csv")
-    return gk.Blotto(
-        (troops, troops * 9 // 10), np.loadtxt(path, delimiter=",", skiprows=1, usecols=1)
-    )
+    return gk.load(path, game="blotto", troops=(troops, troops * 9 // 10))
 
 
 def probabilities(count: int, kind: str) -> np.ndarray:

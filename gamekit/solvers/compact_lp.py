@@ -125,7 +125,9 @@ def saddle_profiles(game: Game, lp: Saddle) -> Iterator[tuple[Profile | None, in
             if (mixed := decomposer.quickly(point)) is None:
                 yield None, calls
             answers.append((mixed, None) if mixed else decomposer.nearest(point))
-        profile, hyperplanes = (answers[0][0], answers[-1][0]), (answers[0][1], answers[-1][1])
+        if same:
+            answers.append(answers[0])
+        profile, hyperplanes = zip(*answers, strict=True)
         calls = sum(each.hull.calls for each in decomposers if each.hull)
         yield profile, calls
         if not any(hyperplanes):

@@ -29,10 +29,10 @@ LARGEST_SHARE = 0.15
 
 
 def submatrix_profiles(game: Game) -> Iterator[Profile]:
-    """One equilibrium, or none if the game is not of this kind or the supports are large."""
+    """One equilibrium of a game of two listed spaces, or none if the whole LP is quicker."""
     matrix = game.matrices[0, 1]
     listed = [space for space in game.spaces if offers(space, Listed)]
-    if len(listed) < 2 or not isinstance(matrix, np.ndarray) or matrix.size < FEWEST_ENTRIES:
+    if not isinstance(matrix, np.ndarray) or matrix.size < FEWEST_ENTRIES:
         return
     if np.count_nonzero(matrix) < SPARSE * matrix.size:
         return
