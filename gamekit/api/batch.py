@@ -2,6 +2,7 @@
 
 import copy
 import math
+import signal
 import tempfile
 import time
 import uuid
@@ -44,7 +45,7 @@ def in_turn(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any
         outcome: Any = CancelledError("the batch was interrupted")
         try:
             if not heard:
-                with clock.catching_ctrl_c(listen):
+                with clock.catching(signal.SIGINT, listen):
                     outcome = attempt(function, job)
         except KeyboardInterrupt as error:
             heard.append(error)

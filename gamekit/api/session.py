@@ -63,7 +63,7 @@ class Session:
         """Run the enclosed method. If it has to stop early, note why and carry on after it."""
         listener = self.line.refresh if self.line else None
         try:
-            with clock.limit(self.time_limit, listener), clock.asking_for(self.run.tol / 10):
+            with clock.limit(self.time_limit, listener), clock.solving(lambda _: self.run.tol / 10):
                 yield
                 self.expired = clock.remaining() <= 0
         except (Stopped, KeyboardInterrupt) as cause:

@@ -22,6 +22,15 @@ DAMPING = 1e-11
 ARRIVED = 1e-13
 # A constraint with less slack than this, at a point that came from a solver, is taken as tight.
 TIGHT = 1e-6
+# After these statuses, Clarabel's last point is worth checking. After the others it holds a ray.
+WITH_A_POINT = (
+    "Solved",
+    "AlmostSolved",
+    "MaxIterations",
+    "MaxTime",
+    "InsufficientProgress",
+    "NumericalError",
+)
 
 
 def slope(kind: str, t: float) -> tuple[float, float]:
@@ -107,12 +116,13 @@ class ConvexProblem:
         data = quadratic, -frame.local.linear, matrix, np.array(limits)
         try:
             answer = clarabel.DefaultSolver(*data, cones, settings).solve()
-        except KeyboardInterrupt:
+        except BaseException as error:
+            # It refuses data with a bare Exception, and a panic in Rust has no class to import.
+            if type(error).__name__ in ("Exception", "PanicException"):
+                return None
             raise
-        except BaseException:  # a panic in Rust is not an Exception
-            return None
         deviations, duals = np.array(answer.x), np.array(answer.z)
-        if "Infeasible" in str(answer.status) or not np.isfinite([*deviations, *duals]).all():
+        if str(answer.status) not in WITH_A_POINT or not np.isfinite([*deviations, *duals]).all():
             return None
         pulls = [value * duals[row] for row, _, value in helper_entries]
         return deviations, np.append(duals[:count], pulls)

@@ -12,6 +12,11 @@ from gamekit.core.errors import OutOfTime, Stalled
 from gamekit.core.inputs import Array
 
 Status = highspy.HighsModelStatus
+CALLBACKS = (
+    highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt,
+    highspy.cb.HighsCallbackType.kCallbackIpmInterrupt,
+    highspy.cb.HighsCallbackType.kCallbackMipInterrupt,
+)
 
 # Data are scaled to about 1, so this resolves a regret of 1e-6 in payoffs of about 1,000.
 FEASIBILITY = 1e-9
@@ -54,42 +59,55 @@ def packed(matrix: Any) -> tuple[int, Array, Array, Array]:
     return matrix.nnz, starts, matrix.indices.astype(np.int32), matrix.data
 
 
-def run_interruptibly(highs: Any) -> None:
+def require_accepted(status: Any) -> None:
+    """HiGHS refuses data by a status, and then carries on with the model that it had before."""
+    if status == highspy.HighsStatus.kError:
+        raise Stalled("HiGHS refused numbers that are too large for it")
+
+
+def run_interruptibly(highs: Any) -> Any:
     """Python sees Ctrl-C only while it runs, so have HiGHS call back into it now and then."""
-    with clock.deferred_ctrl_c() as interrupted:
+    with clock.deferred_exceptions() as interrupted:
 
         def listen(_kind: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
             reply.user_interrupt = interrupted()
 
-        kind = highspy.cb.HighsCallbackType
         highs.setCallback(listen, None)
-        highs.startCallback(kind.kCallbackSimplexInterrupt)
-        highs.startCallback(kind.kCallbackIpmInterrupt)
-        highs.startCallback(kind.kCallbackMipInterrupt)
-        highs.run()
+        try:
+            for kind in CALLBACKS:
+                highs.startCallback(kind)
+            return highs.run()
+        finally:  # in a later run, Ctrl-C would be raised inside the callback, and crash Python
+            for kind in CALLBACKS:
+                highs.stopCallback(kind)
 
 
 class LinearProgram:
-    """Maximize ``gains @ x`` with ``lower <= x <= upper`` and bounds on rows, added later."""
+    """Maximize ``gains @ x`` with ``lower <= x <= upper`` and bounds on rows, added later.
+
+    Any change raises `Stalled` if HiGHS refuses it.
+    """
 
     def __init__(self, gains: Array, lower: Any = 0, upper: Any = math.inf, **options: Any) -> None:
         self.highs: Any = highspy.Highs()
         self.integer = False
         self.set_options(**OPTIONS | options)
-        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        require_accepted(self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize))
         self.add_columns(gains, np.zeros((0, len(gains))), lower, upper)
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
-            self.highs.setOptionValue(name, value)
+            if self.highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise Stalled(f"HiGHS refused the option {name}={value!r}")
 
     def add_columns(self, gains: Array, matrix: Any, lower: Any = 0, upper: Any = math.inf) -> None:
         n = len(gains)
-        self.highs.addCols(n, gains, filled(lower, n), filled(upper, n), *packed(matrix.T))
+        bounds = filled(lower, n), filled(upper, n)
+        require_accepted(self.highs.addCols(n, gains, *bounds, *packed(matrix.T)))
 
     def add_rows(self, matrix: Any, lower: Any = -math.inf, upper: Any = math.inf) -> None:
         n = matrix.shape[0]
-        self.highs.addRows(n, filled(lower, n), filled(upper, n), *packed(matrix))
+        require_accepted(self.highs.addRows(n, filled(lower, n), filled(upper, n), *packed(matrix)))
 
     def exclude(self, columns: Array, values: Array) -> None:
         """Cut off the one point at which these binary columns have these values."""
@@ -101,33 +119,53 @@ class LinearProgram:
         """From this row on, those that the last solution put no price on."""
         duals = self.duals()[first : self.highs.getNumRow()]
         rows = first + np.flatnonzero(duals == 0).astype(np.int32)
-        self.highs.deleteRows(len(rows), rows)
+        require_accepted(self.highs.deleteRows(len(rows), rows))
 
     def set_gains(self, gains: Array) -> None:
-        self.highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), gains)
+        columns = np.arange(len(gains), dtype=np.int32)
+        require_accepted(self.highs.changeColsCost(len(gains), columns, gains))
 
     def set_bounds(self, columns: Array, lower: Any, upper: Any) -> None:
         n = len(columns)
-        self.highs.changeColsBounds(n, columns.astype(np.int32), filled(lower, n), filled(upper, n))
+        bounds = filled(lower, n), filled(upper, n)
+        require_accepted(self.highs.changeColsBounds(n, columns.astype(np.int32), *bounds))
 
     def set_row_bounds(self, rows: Array, lower: Any, upper: Any) -> None:
         n = len(rows)
-        self.highs.changeRowsBounds(n, rows.astype(np.int32), filled(lower, n), filled(upper, n))
+        bounds = filled(lower, n), filled(upper, n)
+        require_accepted(self.highs.changeRowsBounds(n, rows.astype(np.int32), *bounds))
 
     def set_integer(self, columns: Array, integer: bool = True) -> None:
-        self.integer = integer and len(columns) > 0
-        kinds = np.full(len(columns), integer, dtype=np.uint8)
-        self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        n = len(columns)
+        self.integer = integer and n > 0
+        kinds = np.full(n, integer, dtype=np.uint8)
+        require_accepted(self.highs.changeColsIntegrality(n, columns.astype(np.int32), kinds))
 
     def run(self, seconds: float) -> Any:
         """Solve for at most this long, and return the status."""
         # For an LP, HiGHS compares the limit with the time of all solves so far.
         self.set_options(time_limit=seconds + (0 if self.integer else self.highs.getRunTime()))
-        if self.integer or self.highs.getNumNz() > QUICK_ENTRIES:
-            run_interruptibly(self.highs)
-        else:
-            self.highs.run()
+        is_long = self.integer or self.highs.getNumNz() > QUICK_ENTRIES
+        outcome = run_interruptibly(self.highs) if is_long else self.highs.run()
+        if outcome == highspy.HighsStatus.kError:
+            return Status.kSolveError
         return self.highs.getModelStatus()
+
+    def claim(self, seconds: float) -> tuple[Array | None, float]:
+        """Solve, and return the best point found and the bound that HiGHS claims.
+
+        The bound is minus infinity if it finds the program infeasible, and infinite after a status
+        that proves nothing.
+        """
+        status, info = self.run(seconds), self.highs.getInfo()
+        if status == Status.kInfeasible:
+            return None, -math.inf
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None, math.inf
+        bound = info.objective_function_value if status == Status.kOptimal else math.inf
+        if self.integer and status in (Status.kOptimal, Status.kTimeLimit):
+            bound = max(info.mip_dual_bound, info.objective_function_value)
+        return self.values(), bound
 
     def solve(self) -> Array | None:
         """An optimal solution, or `None` if there is none, within the time limit."""
@@ -159,6 +197,10 @@ class LinearProgram:
     def duals(self) -> Array:
         """How fast the optimum grows with the bound on each row."""
         return np.array(self.highs.getSolution().row_dual)
+
+    def values_and_duals(self) -> tuple[Array, Array]:
+        solution = self.highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
 
     def reduced_costs(self) -> Array:
         """How fast the optimum grows with each variable that is at a bound."""

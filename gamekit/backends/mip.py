@@ -8,14 +8,14 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from gamekit.backends import scip
 from gamekit.backends.curvature import not_concave
-from gamekit.backends.lp import FEASIBILITY, LinearProgram, Status
+from gamekit.backends.lp import FEASIBILITY, LinearProgram
 from gamekit.backends.scaling import framed, natural_sizes
+from gamekit.core.errors import Stalled
 from gamekit.core.inputs import Array
 from gamekit.core.programs import Program
 
@@ -69,25 +69,16 @@ def without_faint_terms(local: Program) -> Program:
     )
 
 
-def load(local: Program) -> LinearProgram:
-    model = LinearProgram(local.linear, local.lower, local.upper)
-    model.add_rows(local.matrix, local.row_lower, local.row_upper)
-    model.set_integer(np.flatnonzero(local.integer))
-    return model
-
-
 def run_highs(local: Program, enough: float, seconds: float) -> tuple[Array | None, float, int]:
     """The best point found, the bound that HiGHS claims, and its effort."""
-    model = load(local)
-    model.set_options(mip_abs_gap=enough)
-    status, info = model.run(seconds), model.highs.getInfo()
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    bound = -math.inf if status == Status.kInfeasible else math.inf
-    if status == Status.kOptimal:
-        bound = info.objective_function_value
-    if model.integer and found and status in (Status.kOptimal, Status.kTimeLimit):
-        bound = max(info.mip_dual_bound, info.objective_function_value)
-    return model.values() if found else None, bound, max(info.simplex_iteration_count, 0)
+    try:
+        model = LinearProgram(local.linear, local.lower, local.upper, mip_abs_gap=enough)
+        model.add_rows(local.matrix, local.row_lower, local.row_upper)
+    except Stalled:
+        return None, math.inf, 0
+    model.set_integer(np.flatnonzero(local.integer))
+    x, bound = model.claim(seconds)
+    return x, bound, max(model.highs.getInfo().simplex_iteration_count, 0)
 
 
 def ask(program: Program, centre: Array, gap: float, enough: float, seconds: float) -> Claim:

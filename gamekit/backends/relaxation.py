@@ -23,6 +23,7 @@ from gamekit.backends.scaling import (
     with_helper_sizes,
 )
 from gamekit.core import clock
+from gamekit.core.errors import Stalled
 from gamekit.core.inputs import Array
 from gamekit.core.programs import CURVES, DRIFT, ROUNDING, Program, Unbounded
 
@@ -177,8 +178,11 @@ def suggestions(frame: Frame, radius: float, seconds: float) -> Iterator[tuple[A
             yield frame.point(deviations), prices
         return
     presolve = "on" if local.matrix.nnz > MANY_ENTRIES else "off"
-    model = LinearProgram(local.linear, local.lower, local.upper, presolve=presolve)
-    model.add_rows(local.matrix, local.row_lower, local.row_upper)
+    try:
+        model = LinearProgram(local.linear, local.lower, local.upper, presolve=presolve)
+        model.add_rows(local.matrix, local.row_lower, local.row_upper)
+    except Stalled:
+        return
     status = model.run(seconds)
     if status == Status.kOptimal:
         yield frame.point(model.values()), frame.prices(model.duals())
@@ -193,6 +197,7 @@ def suggestions(frame: Frame, radius: float, seconds: float) -> Iterator[tuple[A
 
 def relax(program: Program, deadline: float) -> Proof | None:
     """The best proof that a few rounds of rescaling give, or `None` if no solver found a point."""
+    program = program.relaxed()
     centre = onto_curves(program, np.clip(0.0, program.lower, program.upper))
     is_free = program.lower < program.upper
     diagonal = program.quadratic.diagonal()

@@ -18,6 +18,14 @@ def power_of_two(sizes: Any) -> Any:
     return np.ldexp(0.5, np.frexp(sizes)[1])
 
 
+def largest_in_rows(program: Program) -> Array:
+    """The size of each row's largest coefficient, or 1 if it has none."""
+    rows, _, values = program.entries
+    largest = np.zeros(len(program.row_lower))
+    np.maximum.at(largest, rows, np.abs(values))
+    return np.where(largest > 0, largest, 1)
+
+
 def natural_sizes(program: Program, centre: Array) -> Array:
     """A guess at how far each variable will move from the centre, in its own units."""
     rows, columns, values = program.entries

@@ -107,7 +107,7 @@ def run(local: Program, enough: float, seconds: float) -> tuple[Array | None, fl
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     try:
-        with clock.deferred_ctrl_c() as interrupted:
+        with clock.deferred_exceptions() as interrupted:
             listen(model, interrupted)
             with ONE_AT_A_TIME, contextlib.redirect_stderr(io.StringIO()):
                 x = build(model, local)

@@ -49,8 +49,6 @@ TRUSTED = 5e-11
 NEARLY_CLOSED = 1e-7
 # A gap of this share of the gain over a start changes nothing that the caller would do.
 SLIGHT = 1e-6
-# `TRUSTED` is meant for programs of up to this many variables.
-FEW_VARIABLES = 20
 # How often a solver is asked about one box, each time with what its last answer taught.
 MOST_QUESTIONS = 40
 # A variable is split at this share of its range to either side of the best point.
@@ -103,13 +101,42 @@ def with_bounds(program: Program, needed: Array) -> Program:
     return replace(program, lower=ends[-1], upper=ends[1])
 
 
-def grain(program: Program) -> float:
+def completed(program: Program, x: Array) -> Array:
+    """x with its hidden variables and its helpers at their values, or `Infeasible`."""
+    if program.definitions is None:
+        return program.lift(x)
+    variables, first_row, linear, quadratic = program.definitions
+    is_given = np.arange(len(x)) < variables
+    is_definition = np.arange(len(program.row_lower)) >= first_row
+    inside = np.clip(x, program.lower, program.upper)
+    rest = replace(
+        program,
+        linear=linear,
+        quadratic=quadratic,
+        constant=0.0,
+        row_lower=np.where(is_definition, program.row_lower, -np.inf),
+        row_upper=np.where(is_definition, program.row_upper, np.inf),
+        lower=np.where(is_given, inside, program.lower),
+        upper=np.where(is_given, inside, program.upper),
+    )
+    with clock.solving(lambda _: 0.0):
+        return program.lift(np.where(is_given, x, maximize(rest).values))
+
+
+def grain(program: Program, linear: Array) -> float:
     """A power of two that divides every value of the objective, or 0 if there is none."""
-    terms = program.quadratic
-    if not program.integer[np.append(program.linear.nonzero()[0], terms.indices)].all():
+    if (linear % 2**-10).any():
         return 0.0
-    numbers = np.concatenate([program.linear, terms.data / 2, [program.constant]])
+    terms = program.quadratic
+    if not program.integer[np.append(linear.nonzero()[0], terms.indices)].all():
+        return 0.0
+    numbers = np.concatenate([linear, terms.data / 2, [program.constant]])
     return next((step for step in (1, 2**-4, 2**-10) if not (numbers % step).any()), 0.0)
+
+
+def is_exact(gap: float, size: float, grain: float) -> bool:
+    """Small whole numbers add up without error, and leave no value inside a gap below 1."""
+    return gap < 0.99 * grain and size < 2**30 * grain
 
 
 class Search:
@@ -119,10 +146,10 @@ class Search:
         self.whole = program.integer & self.chosen
         self.best: Array | None = None
         self.value, self.size = -math.inf, 0.0
-        self.step = 0.0  # what one step is typically worth, in a box that a solver was asked about
+        self.at_stake = 0.0  # the size of the first relaxation's terms, for a best point with none
         self.to_beat = math.inf  # the value of the start
         self.refuted = False
-        self.grain = grain(program)
+        self.grain = grain(program, program.linear)
         self.ceiling = -math.inf  # the highest bound of a box that was set aside
         self.completed: dict[bytes, Array | None] = {}
         self.efforts: list[int] = []
@@ -147,28 +174,24 @@ class Search:
                 raise Infeasible
             raise OutOfTime if time.monotonic() > self.deadline else Stalled
         gap = max(ceiling - self.value, 0) + ROUNDING / 2 * self.size
-        return Solution(self.best, 0.0 if self.is_exact(gap) else gap, max(self.size, self.step))
-
-    def is_exact(self, gap: float) -> bool:
-        """Small whole numbers add up without error, and leave no value inside a gap below 1."""
-        return gap < 0.99 * self.grain and self.size < 2**30 * self.grain
+        gap = 0.0 if is_exact(gap, self.size, self.grain) else gap
+        return Solution(self.best, gap, self.size or self.at_stake)
 
     def settles(self, bound: float, doubt: float = 0.0) -> bool:
         """Whether a box with this bound can be set aside. If so, its bound is kept for the gap."""
         gap = bound - self.value if bound > -math.inf else 0
         tired = sum(self.efforts) > 3 * max(self.efforts, default=0) + LEAST_EFFORT
         enough = (NEARLY_CLOSED if tired else CLOSED) * self.size + 2 * doubt
-        if gap <= max(enough, SLIGHT * (self.value - self.to_beat)) or self.is_exact(gap):
+        enough = max(enough, SLIGHT * (self.value - self.to_beat))
+        if gap <= enough or is_exact(gap, self.size, self.grain):
             self.ceiling = max(self.ceiling, bound)
             return True
         return False
 
     def is_small(self, doubt: float) -> bool:
         """Whether a solver's tolerance is small enough to be added to the gap and left at that."""
-        small = TRUSTED * max(self.size, self.step)
-        # It is a sum over the variables. So many of them may have more, if the caller can bear it.
-        bearable = min(small * len(self.chosen) / FEW_VARIABLES, 5 * clock.accuracy())
-        return doubt <= max(small, bearable)
+        size = self.size or self.at_stake
+        return doubt <= max(TRUSTED * size, 5 * clock.accuracy(size))
 
     def offer(self, x: Array) -> Array | None:
         """x, with its helpers, if it is feasible. It is kept if it is the best so far."""
@@ -263,7 +286,7 @@ class Search:
         proof = None if cover is None else relax(cover, self.deadline)
         if proof is None:
             return bound, None
-        x = proof.x
+        x, self.at_stake = proof.x, self.at_stake or proof.size
         exact = (
             proof.feasible and (x == np.round(x))[self.whole].all() and self.offer(x) is not None
         )
@@ -281,8 +304,6 @@ class Search:
         cut = capped(part)
         # A good point narrows wide integers far more quickly than a solver can search them.
         scouting = has_wide_integers(part) and bound - self.value < math.inf
-        steps = np.abs(part.linear)[part.integer & (part.lower < part.upper) & (part.linear != 0)]
-        self.step = self.step or (float(np.median(steps)) if len(steps) else 0.0)
         for _ in range(MOST_QUESTIONS):
             held = self.best if self.best is not None and contains(part, self.best) else None
             centre = guide if held is None else held
@@ -291,7 +312,7 @@ class Search:
             )
             touching |= tangents_at(part, centre)
             value, lessons = self.value, len(touching) + len(cut.row_lower)
-            enough = max(ENOUGH * self.size, clock.accuracy())
+            enough = max(ENOUGH * self.size, clock.accuracy(self.size))
             stop_at = max(enough, (bound - value) / 1e3) if scouting else enough
             seconds = max(self.deadline - time.monotonic(), 0)
             question = with_tangents(cut, sorted(touching))

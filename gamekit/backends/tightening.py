@@ -22,6 +22,10 @@ def with_simple_bounds(program: Program) -> Program:
     lower, upper = program.lower.copy(), program.upper.copy()
     rows, columns, values = program.entries
     alone = np.bincount(rows, minlength=len(program.row_lower))[rows] == 1
+    if (
+        defined := program.definitions
+    ) is not None:  # these have a value at any point, legal or not
+        alone &= (columns < defined.variables) | (rows >= defined.first_row)
     rows, columns = rows[alone], columns[alone]
     ends = np.sort([program.row_lower[rows], program.row_upper[rows]] / values[alone], axis=0)
     np.maximum.at(lower, columns, ends[0])
@@ -29,6 +33,18 @@ def with_simple_bounds(program: Program) -> Program:
     lower = np.where(program.integer, -whole_below(-lower - DRIFT * drift(lower)), lower)
     upper = np.where(program.integer, whole_below(upper + DRIFT * drift(upper)), upper)
     return replace(program, lower=lower, upper=upper)
+
+
+def without_binary_squares(program: Program) -> Program:
+    """A binary is its own square. Beside other products, the square stays to keep them concave."""
+    terms = program.quadratic
+    diagonal = terms.diagonal()
+    alone = program.is_binary & (diagonal != 0) & ((terms != 0).sum(axis=1) == 1)
+    if not alone.any():
+        return program
+    rest = sparse.csr_array(terms - sparse.diags_array(diagonal * alone))
+    rest.eliminate_zeros()
+    return replace(program, linear=program.linear - diagonal * alone / 2, quadratic=rest)
 
 
 def drift(bounds: Array) -> Array:
@@ -92,11 +108,14 @@ def bound_helpers(program: Program, lower: Array, upper: Array) -> None:
 
 def propagated(program: Program) -> Program:
     """The program with the bounds that its rows imply. Raises `Infeasible` if nothing is left."""
-    _, columns, values = program.entries
+    rows, columns, values = program.entries
     lower, upper, whole = program.lower.copy(), program.upper.copy(), program.integer
     if (lower - upper > ROUNDING * np.minimum(np.abs(lower), np.abs(upper))).any():
         raise Infeasible
     if np.isposinf([*lower, *program.row_lower, *-upper, *-program.row_upper]).any():
+        raise Infeasible
+    is_empty = np.bincount(rows, minlength=len(program.row_lower)) == 0
+    if (is_empty & ((program.sides[0] > 0) | (program.sides[1] < 0))).any():
         raise Infeasible
     lower = np.minimum(lower, upper)
     for _ in range(ROUNDS):

@@ -5,8 +5,9 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 from gamekit.core.errors import OutOfTime
@@ -16,8 +17,18 @@ GRACE_SECONDS = 1.0
 # ...and even then get long enough to bound it.
 LAST_CALL_SECONDS = 0.1
 
+SIGNALS = signal.valid_signals()
+
+
+@dataclass(frozen=True, eq=False)
+class Solve:
+    """One call of a solver. An oracle keeps nothing from one to the next, so results repeat."""
+
+    accuracy: Callable[[float], float]
+
+
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
-_accuracy: ContextVar[float] = ContextVar("accuracy", default=0.0)
+_solve: ContextVar[Solve | None] = ContextVar("solve", default=None)
 _listeners: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("listeners", default=())
 
 
@@ -38,17 +49,23 @@ def limit(seconds: float | None, listener: Callable[[], None] | None = None) -> 
 
 
 @contextmanager
-def asking_for(accuracy: float) -> Iterator[None]:
-    """Let oracles in the enclosed code save time by stopping this far short, which they declare."""
-    token = _accuracy.set(accuracy)
+def solving(accuracy: Callable[[float], float]) -> Iterator[None]:
+    """The enclosed code is one solve, whose oracles may save time by stopping a little short."""
+    token = _solve.set(Solve(accuracy))
     try:
         yield
     finally:
-        _accuracy.reset(token)
+        _solve.reset(token)
 
 
-def accuracy() -> float:
-    return _accuracy.get()
+def current_solve() -> Solve | None:
+    return _solve.get()
+
+
+def accuracy(size: float) -> float:
+    """How far short an oracle may stop, for a payoff whose terms have this size."""
+    solve = _solve.get()
+    return 0.0 if solve is None else solve.accuracy(size)
 
 
 def last_look(stop: BaseException) -> Any:
@@ -77,9 +94,9 @@ def tick() -> None:
 
 
 @contextmanager
-def catching_ctrl_c(on_interrupt: Callable[[BaseException], None]) -> Iterator[None]:
-    """Let the present handler of Ctrl-C run as usual, and hand over whatever it raises."""
-    previous = signal.getsignal(signal.SIGINT)
+def catching(number: int, on_error: Callable[[BaseException], None]) -> Iterator[None]:
+    """Let the present handler of a signal run as usual, and hand over whatever it raises."""
+    previous = signal.getsignal(number)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
         yield
         return
@@ -88,32 +105,36 @@ def catching_ctrl_c(on_interrupt: Callable[[BaseException], None]) -> Iterator[N
         try:
             previous(number, frame)
         except BaseException as error:
-            on_interrupt(error)
+            on_error(error)
 
-    signal.signal(signal.SIGINT, handle)
+    signal.signal(number, handle)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        signal.signal(number, previous)
 
 
 @contextmanager
-def deferred_ctrl_c() -> Iterator[Callable[[], bool]]:
+def deferred_exceptions() -> Iterator[Callable[[], bool]]:
     """For a solver written in C, through which no exception may pass.
 
-    Its callback asks the function that this yields whether to stop. The exception comes afterwards.
+    Ctrl-C, any other signal's handler and any listener may raise one. The solver's callback asks
+    the function that this yields whether to stop, and the exception comes afterwards.
     """
     raised: list[BaseException] = []
 
     def interrupted() -> bool:
         try:
             pulse()
-        except KeyboardInterrupt as error:
+        except BaseException as error:
             raised.append(error)
         return bool(raised)
 
     try:
-        with catching_ctrl_c(raised.append):
+        with ExitStack() as handlers:
+            for number in SIGNALS:
+                if callable(signal.getsignal(number)):
+                    handlers.enter_context(catching(number, raised.append))
             yield interrupted
     finally:
         if raised:

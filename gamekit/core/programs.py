@@ -65,6 +65,37 @@ class Helper(NamedTuple):
     inputs: tuple[int, ...]
 
 
+class Definitions(NamedTuple):
+    """What gives values to hidden variables, which are in no strategy and follow from no formula.
+
+    A strategy is the first `variables` variables. The others maximize ``linear @ x - x @ quadratic
+    @ x / 2``, subject to the rows from `first_row` on.
+    """
+
+    variables: int
+    first_row: int
+    linear: Array
+    quadratic: Any
+
+
+class Broken(GameError):
+    """A point is not feasible. It breaks these `rows`, and the bounds of this `column` if any."""
+
+    rows: Any = ()
+    column: int | None = None
+
+
+class Wording:
+    """Says why a point is not feasible. A model in cvxpy has one that speaks in its own terms."""
+
+    def explain(self, fault: Broken, x: Array) -> str:
+        return str(fault)
+
+    def __reduce__(self) -> Any:
+        """A copy of a game, as in another process, does without the user's expressions."""
+        return Wording, ()
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Maximize ``constant + linear @ x - x @ quadratic @ x / 2`` subject to
@@ -84,6 +115,7 @@ class Program:
     integer: Array
     constant: float = 0.0
     helpers: tuple[Helper, ...] = ()
+    definitions: Definitions | None = None
 
     @classmethod
     def binary(cls, linear: Array, matrix: Any, row_lower: Any, row_upper: Any) -> "Program":
@@ -108,6 +140,16 @@ class Program:
             copy.__dict__["quadratic_sizes"] = self.quadratic_sizes
         return copy
 
+    def relaxed(self) -> "Program":
+        """With its free integers continuous, so that their rows are met only up to rounding."""
+        fixed = self.integer & (self.lower == self.upper)
+        if (fixed == self.integer).all():
+            return self
+        lower, upper = self.sides
+        copy = replace(self, row_lower=lower, row_upper=upper, integer=fixed)
+        copy.__dict__.update(entries=self.entries, sides=self.sides, sizes=self.sizes)
+        return copy
+
     def with_rows(self, matrix: Any, lower: Any, upper: Any) -> "Program":
         count = matrix.shape[0]
         return replace(
@@ -125,6 +167,12 @@ class Program:
     def is_helper(self) -> Array:
         marks = np.zeros(len(self.linear), dtype=bool)
         marks[[helper.column for helper in self.helpers]] = True
+        return marks
+
+    @property
+    def is_hidden(self) -> Array:
+        marks = ~self.is_helper & (self.lower < self.upper)
+        marks[: self.definitions.variables if self.definitions else len(marks)] = False
         return marks
 
     @property
@@ -243,20 +291,29 @@ class Program:
     def check(self, x: Array) -> Array:
         """x with its integers rounded and helpers set, or a `GameError` if it is not feasible."""
         x = np.where(self.is_helper, 0, x)
-        for j in np.flatnonzero(self.integer & (np.abs(x - np.round(x)) > SOLVER_SLACK)):
-            raise GameError(f"variable {j} is {x[j]:g}; expected a whole number")
-        x = self.lift(np.where(self.integer, np.round(x), x))
+        fractional = self.integer & (np.abs(x - np.round(x)) > SOLVER_SLACK)
+        x = self.lift(np.where(self.integer & ~fractional, np.round(x), x))
         play = SOLVER_SLACK * np.minimum(self.sizes, 1) + DRIFT * np.abs(x) * ~self.integer
-        for j in np.flatnonzero((x < self.lower - play) | (x > self.upper + play)):
-            if not self.is_helper[j]:
-                raise GameError(
-                    f"variable {j} is {x[j]:g}; expected {self.lower[j]:g} to {self.upper[j]:g}"
-                )
-        if not np.isfinite(x).all():
+        outside = ((x < self.lower - play) | (x > self.upper + play)) & ~self.is_helper
+        rows = () if fractional.any() else self.broken_rows(np.nan_to_num(x))
+        column = None
+        if fractional.any():
+            column = int(fractional.argmax())
+            error = Broken(f"variable {column} is {x[column]:g}; expected a whole number")
+        elif outside.any():
+            column = int(outside.argmax())
+            expected = f"{self.lower[column]:g} to {self.upper[column]:g}"
+            error = Broken(f"variable {column} is {x[column]:g}; expected {expected}")
+        elif not np.isfinite(x).all():
             raise GameError("it takes the logarithm of a number that is not positive")
-        for i in self.broken_rows(x):
-            raise GameError(
-                f"constraint {i} is broken: its left side is {(self.matrix @ x)[i]:.12g}; "
-                f"expected {self.row_lower[i]:.12g} to {self.row_upper[i]:.12g}"
+        elif len(rows):
+            i = rows[0]
+            error = Broken(
+                f"row {i} of her constraints is broken: its terms add up to "
+                f"{(self.matrix @ x)[i]:.12g}; expected {self.row_lower[i]:.12g} to "
+                f"{self.row_upper[i]:.12g}"
             )
-        return x
+        else:
+            return x
+        error.rows, error.column = rows, column
+        raise error

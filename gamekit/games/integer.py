@@ -10,7 +10,7 @@ from scipy import sparse
 
 from gamekit.backends.curvature import not_concave
 from gamekit.backends.search import NoBound, with_bounds
-from gamekit.backends.tightening import with_simple_bounds
+from gamekit.backends.tightening import with_simple_bounds, without_binary_squares
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
@@ -34,10 +34,10 @@ class Player:
         In her own variables only. They are linear, or convex by way of the functions below.
     payoff : cvxpy expression
         To be maximized. It may have linear and quadratic terms, products of any number of
-        binaries, and concave terms made from ``abs``, ``max``, ``min``, ``maximum``, ``minimum``,
-        ``pos``, ``neg``, ``norm1``, ``norm_inf``, ``log`` and ``sqrt``. Each term may hold the
-        variables of one rival at most. Where a quadratic payoff is not concave, its variables
-        need bounds.
+        binaries, and concave terms made from ``log``, ``sqrt`` and any function that cvxpy reduces
+        to a linear or quadratic program, such as ``abs``, ``max``, ``sum_largest`` or ``huber``.
+        Each term may hold the variables of one rival at most. Where a quadratic payoff is not
+        concave, its variables need bounds.
     name : str, optional
         For tables and messages.
 
@@ -79,11 +79,13 @@ class IntegerGame(Game):
     (16.0, 16.0)
     """
 
+    spaces: tuple[IntegerPoints, ...]
     _parameters = Snapshot()
 
     def __init__(self, players: Any) -> None:
         from gamekit.modelling import checks  # these import cvxpy, which takes a second
         from gamekit.modelling.players import Model
+        from gamekit.modelling.values import OwnWords
 
         players = inputs.items("players", players)
         if not players:
@@ -96,6 +98,8 @@ class IntegerGame(Game):
         require_numbers(model.programs, model.matrices, names)
         checks.check(model)
         self._assemble(model.programs, model.matrices, names, model.declared)
+        for p, space in enumerate(self.spaces):
+            space.wording = OwnWords(model.places(p), model.written[p], model.constraints[p])
         self._parameters = Snapshot(model.reader.parameters.values())
 
     def outdated(self) -> str | None:
@@ -114,7 +118,7 @@ class IntegerGame(Game):
         names: Sequence[str],
         variables: Sequence[int],
     ) -> None:
-        programs = list(map(with_simple_bounds, programs))
+        programs = [without_binary_squares(with_simple_bounds(each)) for each in programs]
         spaces = map(IntegerPoints, map(with_needed_bounds, programs, names), names, variables)
         super().__init__(list(spaces), matrices)
         self.player_names = tuple(names)
@@ -160,7 +164,8 @@ def with_needed_bounds(program: Program, name: str) -> Program:
         return program
     except NoBound as missing:
         raise GameError(
-            f"{name}: the payoff is not concave in her own variables, and {missing}; give it one"
+            f"{name}: the payoff is not concave in her own variables, and {missing}. Give it one "
+            "that no best response of hers exceeds"
         ) from None
 
 

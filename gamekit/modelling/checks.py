@@ -4,19 +4,18 @@ import contextlib
 from dataclasses import replace
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
-from cvxpy.atoms.affine.binary_operators import MulExpression
 from scipy import sparse
 
+from gamekit.backends.search import completed
 from gamekit.backends.tightening import propagated
-from gamekit.core.errors import GameError
+from gamekit.core.errors import GameError, Stopped
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import is_sparse
 from gamekit.core.programs import CURVES, DRIFT, Infeasible, Program
-from gamekit.modelling.declarations import dense
-from gamekit.modelling.players import SIDES, Model
+from gamekit.modelling.declarations import SIDES, dense
+from gamekit.modelling.players import Model
 from gamekit.modelling.terms import constants, quote
+from gamekit.modelling.values import evaluate, values_at
 
 # The reading is compared with cvxpy's values at this many points...
 POINTS = 3
@@ -73,23 +72,9 @@ def require_convexity(model: Model, bounded: list[Program], p: int) -> None:
     noise = DRIFT * (slopes[2] + np.abs(program.linear))
     pays = {1: program.linear + slopes[1] > noise, -1: program.linear + slopes[0] < -noise}
 
-    rows, columns, values = program.entries
-    has_lower, has_upper = np.isfinite(program.row_lower), np.isfinite(program.row_upper)
-    defines = np.full(len(has_lower), -1)
-    inside_curve = {helper.inputs[0] for helper in program.helpers if helper.kind in CURVES}
-    for kind, column, sources in program.helpers:
-        if kind == "max":  # its own rows give it no reason, and a curve wants its input large
-            defines[list(sources)] = column
-            has_lower[list(sources)] = column not in inside_curve
-            has_upper[list(sources)] = column in inside_curve
-    other = defines[rows] != columns
-    frees = {
-        sign: set(columns[other & np.where(sign * values > 0, has_lower[rows], has_upper[rows])])
-        for sign in (1, -1)
-    }
     for kind, column, sources in program.helpers:
         node, sign = model.columns[numbers[column]].node, 1 if kind == "max" else -1
-        if kind == "product" or column in inside_curve:
+        if kind == "product":
             continue
         if not is_own(model, numbers[column]):
             least = box.lower[sources[0]] if kind in CURVES else 1
@@ -97,9 +82,9 @@ def require_convexity(model: Model, bounded: list[Program], p: int) -> None:
                 reader = model.names[model.columns[numbers[column]].reader or 0]
                 raise GameError(
                     f"her bounds allow values at which {quote(node)}, in the payoff of {reader}, "
-                    "is not defined; bound her variables away from them"
+                    "is not defined"
                 )
-        elif pays[sign][column] or column in frees[sign]:
+        elif pays[sign][column] or numbers[column] in model.columns.pushed[p][sign]:
             fault = "the payoff not concave" if pays[sign][column] else "her problem not convex"
             raise GameError(
                 f"{quote(node)} makes {fault} in her own variables. A convex function, such as abs "
@@ -107,20 +92,6 @@ def require_convexity(model: Model, bounded: list[Program], p: int) -> None:
                 "or log, only a gain or have a lower limit. For the other way round, add a binary "
                 "that chooses the piece"
             )
-
-
-def evaluate(node: Any, known: dict[int, Any]) -> Any:
-    """cvxpy's own arithmetic, on values that are kept apart from the user's variables."""
-    if id(node) not in known:
-        if node.args:
-            values = [evaluate(arg, known) for arg in node.args]
-            if not isinstance(node, MulExpression) or isinstance(node, cp.multiply):
-                values = [dense(value) for value in values]
-            value = node.numeric(values)
-        else:
-            value = node.value
-        known[id(node)] = value if is_sparse(value) else dense(value).reshape(node.shape)
-    return known[id(node)]
 
 
 def random_point(box: Program, rng: np.random.Generator) -> Array:
@@ -136,12 +107,13 @@ def require_agreement(model: Model, bounded: list[Program]) -> None:
     rng, compared = np.random.default_rng(0), np.zeros(len(bounded))
     for _ in range(MOST_DRAWS):
         drawn = zip(model.programs, bounded, strict=True)
-        points = [program.lift(random_point(box, rng)) for program, box in drawn]
+        try:
+            points = [completed(program, random_point(box, rng)) for program, box in drawn]
+        except (Infeasible, Stopped):  # outside a domain
+            continue
         known: dict[int, Any] = {}
-        for variables, x in zip(model.variables, points, strict=True):
-            ends = np.cumsum([variable.size for variable in variables])
-            for variable, part in zip(variables, np.split(x, ends), strict=False):
-                known[id(variable)] = part.reshape(variable.shape)
+        for p, x in enumerate(points):
+            known |= values_at(model.places(p), x)
         for p in np.flatnonzero(compared < POINTS).tolist():
             with model.reading(p):
                 compared[p] += compare(model, p, [np.nan_to_num(x) for x in points], known)

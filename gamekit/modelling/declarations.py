@@ -1,4 +1,4 @@
-"""What a cvxpy variable's declaration says, and the values of parameters."""
+"""What a cvxpy variable's declaration and a constraint's kind say, and parameters' values."""
 
 from typing import Any
 
@@ -11,7 +11,16 @@ from gamekit.core.inputs import Array
 from gamekit.core.matrices import is_sparse
 from gamekit.modelling.terms import quote
 
-SUPPORTED = {"boolean", "integer", "nonneg", "nonpos", "pos", "neg", "bounds"}
+SIGNS, PATTERNS = {"nonneg", "nonpos", "pos", "neg"}, {"symmetric", "diag", "sparsity"}
+SUPPORTED = {"boolean", "integer", "bounds", *SIGNS, *PATTERNS}
+# The bounds on `constraint.expr` that each kind of constraint sets.
+SIDES: dict[Any, Any] = {
+    cp.constraints.Inequality: (-np.inf, 0),
+    cp.constraints.NonPos: (-np.inf, 0),
+    cp.constraints.NonNeg: (0, np.inf),
+    cp.constraints.Equality: (0, 0),
+    cp.constraints.Zero: (0, 0),
+}
 
 
 def dense(value: Any) -> Array:
@@ -25,7 +34,7 @@ def value_of(expression: Any) -> Any:
         raise GameError(f"the parameter in {quote(expression)} has no value")
     if np.iscomplexobj(value):
         raise GameError(f"{quote(expression)} is complex")
-    return value if is_sparse(value) else dense(value)
+    return value if is_sparse(value) else dense(value).reshape(expression.shape)
 
 
 def marked(variable: Any, attribute: str) -> Array:
@@ -57,7 +66,8 @@ def domain(variable: Any) -> tuple[Array, Array, Array]:
     for attribute, value in marks.items():
         if attribute not in SUPPORTED and value is not None and value is not False:
             raise GameError(
-                f"the variable {variable.name()} is declared {attribute}: not supported"
+                f"the variable {variable.name()} is declared {attribute}; expected real numbers "
+                "under linear constraints"
             )
     bounds = np.empty((2, *variable.shape))
     for i, (bound, absent) in enumerate(
@@ -66,9 +76,23 @@ def domain(variable: Any) -> tuple[Array, Array, Array]:
         if isinstance(bound, cp.Expression):
             bound = value_of(bound)
         bounds[i] = absent if bound is None else dense(bound)
-    lower, upper = bounds.reshape(2, -1)
+    lower, upper = bounds.reshape(2, variable.size)
     binary, whole = marked(variable, "boolean"), marked(variable, "integer")
     lower = np.where(binary | marks["nonneg"] | marks["pos"], lower.clip(min=0), lower)
     upper = np.where(binary, upper.clip(max=1), upper)
     upper = upper.clip(max=0) if marks["nonpos"] or marks["neg"] else upper
+    absent = ~in_pattern(variable).ravel()
+    lower, upper = np.where(absent, [lower.clip(min=0), upper.clip(max=0)], [lower, upper])
     return lower, upper, binary | whole
+
+
+def in_pattern(variable: Any) -> Array:
+    """A mask of the entries that ``diag=`` or ``sparsity=`` allow to be other than 0."""
+    if variable.attributes["diag"]:
+        return np.eye(variable.shape[0], dtype=bool)
+    places = variable.attributes["sparsity"]
+    is_dense = places is None or places is False
+    mask = np.full(variable.shape, is_dense)
+    if not is_dense:
+        mask[tuple(places)] = True
+    return mask

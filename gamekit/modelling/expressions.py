@@ -6,7 +6,6 @@ variables is read as an array of numbers, and any other as an array of `Terms`.
 
 import functools
 import math
-from collections import defaultdict
 from typing import Any
 
 import cvxpy as cp
@@ -20,33 +19,22 @@ from cvxpy.atoms.affine.promote import Promote
 from cvxpy.atoms.affine.sum import Sum
 from cvxpy.atoms.affine.unary_operators import NegExpression
 from cvxpy.atoms.affine.vstack import Vstack
+from cvxpy.atoms.atom import Atom
 from cvxpy.atoms.prod import Prod
-from cvxpy.atoms.quad_form import QuadForm
-from cvxpy.reductions.eliminate_pwl.eliminate_pwl import EliminatePwl
+from cvxpy.atoms.quad_form import QuadForm, SymbolicQuadForm
+from cvxpy.expressions.leaf import Leaf
 from scipy import sparse
 
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.modelling.columns import Columns
 from gamekit.modelling.declarations import dense, value_of
-from gamekit.modelling.terms import Terms, add_up, combination, constants, quote, times
+from gamekit.modelling.reductions import atom_entries, not_quadratic
+from gamekit.modelling.terms import Terms, array_of, combination, is_numbers, quote, times
 
 # The class has had several names.
 POWER = next(kind for kind in type(cp.Variable() ** 2).__mro__ if kind.__name__.lower() == "power")
 SELECTIONS = (index, special_index, Promote, cp.reshape, cp.transpose, Hstack, Vstack)
-ABSOLUTE = (cp.abs, cp.norm1, cp.norm_inf)
-PIECEWISE = (*ABSOLUTE, cp.max, cp.min, cp.maximum, cp.minimum)  # pos and neg are made of these
-# Stands for a variable that cvxpy's rewriting has added, until it gets a column.
-PENDING = 2**40
-
-
-def array_of(entries: Any, shape: tuple[int, ...]) -> Array:
-    entries = list(entries)
-    return np.fromiter(entries, dtype=object, count=len(entries)).reshape(shape)
-
-
-def is_numbers(part: Any) -> bool:
-    return part.dtype != object
 
 
 def positions(shape: tuple[int, ...], start: int = 0) -> Array:
@@ -69,6 +57,14 @@ def mapped(matrix: Any, entries: Array) -> list[Terms]:
         combination(zip(matrix.data[row].tolist(), entries[matrix.indices[row]], strict=True))
         for row in rows
     ]
+
+
+def of_empty_slices(node: Any, parts: list[Any]) -> Array:
+    """The value of an atom whose variables are all in empty slices."""
+    try:
+        return dense(node.numeric([dense(part) for part in parts])).reshape(node.shape)
+    except ValueError:
+        raise GameError(f"{quote(node)} has no value, since its argument is empty") from None
 
 
 class Reader:
@@ -106,16 +102,23 @@ class Reader:
             return self.variables[node.id]
         if isinstance(node, cp.Parameter):
             self.parameters[node.id] = node
-        parts = [self.read(arg) for arg in node.args if isinstance(arg, cp.Expression)]
-        if all(map(is_numbers, parts)) and not node.variables():
-            return value_of(node)
-        entries = self.entries(node, parts) if len(parts) == len(node.args) else None
-        if entries is None:
+        if isinstance(node, SymbolicQuadForm):  # how cvxpy's own rewriting holds a square
+            return self.read(node.original_expression)
+        if not isinstance(node, Atom | Leaf):
             raise GameError(
-                f"{quote(node)} is not linear, quadratic, a product of binaries, or one of abs, "
-                "max, min, maximum, minimum, pos, neg, norm1, norm_inf, log and sqrt. A function "
-                "of a bounded integer can be written with one binary for each of its values"
+                f"{quote(node)} holds a problem or constraints of its own. List those variables "
+                "and constraints among hers"
             )
+        for setting in node.get_data() or ():  # such as an exponent, which may hold a parameter
+            if isinstance(setting, cp.Expression):
+                self.read(setting)
+        parts = [self.read(arg) for arg in node.args]
+        if node.size == 0:
+            return np.zeros(node.shape)
+        if all(map(is_numbers, parts)):
+            return of_empty_slices(node, parts) if node.variables() else value_of(node)
+        if (entries := self.entries(node, parts)) is None:
+            raise not_quadratic(node)
         return array_of(entries, node.shape)
 
     def entries(self, node: Any, parts: list[Any]) -> Any:
@@ -143,9 +146,7 @@ class Reader:
                 raise GameError(f"{quote(node)} divides by zero")
             return self.times(first, np.asarray(1 / dense(parts[1])), node)
         if isinstance(node, MulExpression):
-            return (
-                self.matmul(first, parts[1], node) if max(first.ndim, parts[1].ndim) < 3 else None
-            )
+            return self.matmul(first, parts[1], node)
         if isinstance(node, QuadForm):
             image = array_of(self.matmul(parts[1], first.ravel(), node), (first.size,))
             return self.matmul(self.as_terms(first).ravel(), image, node)
@@ -169,11 +170,9 @@ class Reader:
             )
         if isinstance(node, cp.log):
             return self.curve("log", first.flat, node)
-        if isinstance(node, PIECEWISE):
-            return self.piecewise(node, parts)
         if isinstance(node, AffAtom) and node.is_atom_affine():
             return self.linear_atom(node, parts)
-        return None
+        return atom_entries(self, node, parts)
 
     def spread(self, part: Any, shape: tuple[int, ...]) -> Array:
         terms = self.as_terms(part)
@@ -187,6 +186,11 @@ class Reader:
         return functools.reduce(functools.partial(times, node=node), factors, {-1: 1.0})
 
     def matmul(self, a: Any, b: Any, node: Any) -> list[Terms]:
+        if max(a.ndim, b.ndim) > 2:  # a stack of products, as in NumPy
+            stack = np.broadcast_shapes(a.shape[:-2], b.shape[:-2])
+            a, b = (dense(part) if is_numbers(part) else part for part in (a, b))
+            a, b = (np.broadcast_to(part, stack + part.shape[-2:]) for part in (a, b))
+            return [terms for at in np.ndindex(stack) for terms in self.matmul(a[at], b[at], node)]
         inner = a.shape[-1] if a.ndim else 1
         a, b = a.reshape(-1, inner), b.reshape(inner, -1)
         if is_numbers(a):
@@ -201,7 +205,6 @@ class Reader:
         ]
 
     def power(self, node: Any, base: Array) -> Any:
-        self.parameters |= {parameter.id: parameter for parameter in node.p.parameters()}
         exponent = float(value_of(node.p))
         if exponent == 0.5:
             return self.curve("sqrt", base.flat, node)
@@ -213,31 +216,6 @@ class Reader:
         place = f"inside {kind}"
         linear = [self.columns.linear(terms, place) for terms in arguments]
         return [{self.columns.curve(kind, terms, node): 1.0} for terms in linear]
-
-    def piecewise(self, node: Any, parts: list[Any]) -> Any:
-        """cvxpy rewrites the atom with new variables, each at least as large as some sums."""
-        stand_ins = [cp.Variable(arg.shape) for arg in node.args]
-        for stand_in, part in zip(stand_ins, parts, strict=True):
-            place = f"inside {type(node).__name__}"
-            linear = (self.columns.linear(terms, place) for terms in self.as_terms(part).flat)
-            self.variables[stand_in.id] = array_of(linear, stand_in.shape)
-        rewritten, constraints = EliminatePwl().canonicalize_tree(node.copy(stand_ins))
-        (added,) = rewritten.variables()
-        self.declare(added, PENDING)
-        pieces = defaultdict(list)
-        for constraint in constraints:  # each says that piece - new variable <= 0
-            for terms in self.terms(constraint.expr).flat:
-                new = max(terms)
-                piece = {term: value for term, value in terms.items() if term != new}
-                if add_up(constants(piece)) != -math.inf:
-                    pieces[new].append(piece)
-        lower = 0 if isinstance(node, ABSOLUTE) else -math.inf
-        helpers = [
-            self.columns.maximum(pieces[PENDING + i], node, lower) for i in range(added.size)
-        ]
-        self.declare(added, helpers[0])
-        self.known.pop((self.columns.reader, id(added)))
-        return self.terms(rewritten).flat
 
     def linear_atom(self, node: Any, parts: list[Any]) -> list[Terms]:
         """Traces, running sums and the like: learn the matrix by applying them to unit vectors."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from gamekit.core.errors import GameError
-from gamekit.modelling.columns import Columns
+from gamekit.modelling.columns import BINARY_TIMES_QUANTITY, Columns
 from gamekit.modelling.terms import (
     Monomial,
     Product,
@@ -71,7 +71,7 @@ def culprit(payoff: Terms, monomial: Monomial, columns: Columns) -> str:
     return quote(next(exact, likely[0]).node)
 
 
-def as_pair(p: int, monomial: Monomial, payoff: Terms, columns: Columns) -> Pair:
+def as_pair(p: int, monomial: Monomial, value: float, payoff: Terms, columns: Columns) -> Pair:
     """Two columns with this product. If one is a rival's, it is the second."""
     if len(monomial) == 2:
         for first, second in monomial, monomial[::-1]:
@@ -81,14 +81,17 @@ def as_pair(p: int, monomial: Monomial, payoff: Terms, columns: Columns) -> Pair
     hers = tuple(j for j in monomial if columns[j].owner != p)
     if len(columns.owners(hers)) > 1:
         advice = (
-            "If she faces each rival apart, write one product per rival"
+            ""
             if mine
-            else "This term does not affect her choice, so it can be left out"
+            else ". This one term has none of her variables. So subtracting it from her payoff, "
+            "and nothing else with it, keeps the same equilibria"
         )
+        term = " * ".join(map(columns.label, monomial))
         raise GameError(
             f"{culprit(payoff, monomial, columns)} multiplies the variables of "
-            f"{columns.listed(columns.owners(monomial))}, and a payoff has to be pairwise: each "
-            f"term may hold one rival's variables at most. {advice}"
+            f"{columns.listed(columns.owners(monomial))}: written out, her payoff has the term "
+            f"{value:.12g} * {term}. A payoff has to be pairwise, with one rival's variables at "
+            f"most in each term{advice}"
         )
     if len(monomial) > 2:  # then each player's binaries have to merge into one column
         sides = []
@@ -99,8 +102,8 @@ def as_pair(p: int, monomial: Monomial, payoff: Terms, columns: Columns) -> Pair
         if len(sides[0]) + len(sides[1]) > 2:
             raise GameError(
                 f"{culprit(payoff, monomial, columns)} multiplies more than two variables, which "
-                "only binaries may do. Write b * x, for her own binary b, as a new variable with "
-                "big-M constraints, or a bounded integer as a sum of binaries"
+                "only binaries may do. Write a bounded integer as a sum of binaries. "
+                + BINARY_TIMES_QUANTITY
             )
         mine, hers = sides
     if not hers:
@@ -116,6 +119,6 @@ def as_pair(p: int, monomial: Monomial, payoff: Terms, columns: Columns) -> Pair
 def pairs(p: int, payoff: Terms, columns: Columns) -> dict[Pair, float]:
     total: dict[Pair, float] = {}
     for monomial, value in all_monomials(payoff, columns).items():
-        pair = as_pair(p, monomial, payoff, columns)
+        pair = as_pair(p, monomial, value, payoff, columns)
         total[pair] = total.get(pair, 0.0) + value
     return total

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from gamekit.core import inputs
+from gamekit.core.inputs import Array
 
 # The most monomials that one product may expand into.
 MOST_MONOMIALS = 1_000_000
@@ -31,6 +34,20 @@ class Product:
 def quote(node: Any) -> str:
     text = " ".join(str(node).split())
     return text if len(text) <= WIDEST_QUOTE else text[: WIDEST_QUOTE - 3] + "..."
+
+
+def subscript(place: int, shape: tuple[int, ...]) -> str:
+    """How to index the entry at this place, counted row by row."""
+    return str([int(i) for i in np.unravel_index(place, shape)]) if shape else ""
+
+
+def array_of(entries: Any, shape: tuple[int, ...]) -> Array:
+    entries = list(entries)
+    return np.fromiter(entries, dtype=object, count=len(entries)).reshape(shape)
+
+
+def is_numbers(part: Any) -> bool:
+    return part.dtype != object
 
 
 def combination(pairs: Iterable[tuple[float, Terms]]) -> Terms:
@@ -71,6 +88,27 @@ def columns_of(terms: Terms) -> Terms:
 
 def products_of(terms: Terms) -> list[tuple[Product, float]]:
     return [(term, value) for term, value in terms.items() if type(term) is Product and value]
+
+
+def frozen(terms: Terms) -> Any:
+    """A key that is the same for equal sums."""
+    products = [
+        (frozen(each.left), frozen(each.right), value) for each, value in products_of(terms)
+    ]
+    numbers = sorted(value for value in constants(terms) if value)
+    return frozenset(columns_of(terms).items()), tuple(numbers), tuple(products)
+
+
+def renumbered(terms: Terms, numbers: dict[int, int], node: Any) -> Terms:
+    """With other columns in place of these, and its products put down to `node`."""
+    total: Terms = {}
+    for term, value in terms.items():
+        if type(term) is Product:
+            left, right = (renumbered(side, numbers, node) for side in (term.left, term.right))
+            term = Product(left, right, node)
+        term = numbers.get(term, term)
+        total[term] = total.get(term, 0.0) + value
+    return total
 
 
 def expanded(product: Product, is_binary: Any) -> dict[Monomial, float]:

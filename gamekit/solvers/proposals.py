@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from gamekit.backends.lp import LinearProgram
-from gamekit.backends.scaling import power_of_two
+from gamekit.backends.scaling import largest_in_rows, power_of_two
 from gamekit.backends.tightening import capped
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
@@ -50,11 +50,7 @@ class ProposalLP:
         self.model = LinearProgram(
             self.gains / self.unit, program.lower, program.upper, presolve="off", **QUICK_STEPS
         )
-        sizes = np.ones(len(program.row_lower))
-        rows, _, values = program.entries
-        sizes[rows] = 0
-        np.maximum.at(sizes, rows, np.abs(values))
-        scale = 1 / power_of_two(sizes)
+        scale = 1 / power_of_two(largest_in_rows(program))
         self.model.add_rows(
             sparse.diags_array(scale) @ program.matrix, *(scale * side for side in program.sides)
         )

@@ -3,15 +3,33 @@
 The oracle is a general solver.
 """
 
+import threading
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gamekit.backends import search
+from gamekit.backends.plain import PlainSolver, plain_solver
 from gamekit.core import clock, inputs
-from gamekit.core.errors import GameError, OutOfTime, Stopped
+from gamekit.core.errors import GameError, OutOfTime, Stalled, Stopped
 from gamekit.core.inputs import Array
-from gamekit.core.programs import ROUNDING, Infeasible, Program, Unbounded
+from gamekit.core.programs import ROUNDING, Broken, Infeasible, Program, Unbounded, Wording
+
+# With hidden variables an embedding takes a solver, so up to this many are remembered.
+MOST_EMBEDDINGS = 10_000
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A solver's last basis breaks ties. So it serves one solve, in one thread."""
+
+    user: Any = None
+    solver: PlainSolver | None = None
+
+    def __reduce__(self) -> Any:
+        """A copy of a space, as in another process, loads its own."""
+        return Kept, ()
 
 
 class ProgramSpace:
@@ -23,6 +41,7 @@ class ProgramSpace:
     error = 0.0  # how far the last answer may fall short, with rounding and solvers' tolerances
     magnitude = 0.0  # the size of the terms that the last answer was worth
     _last: Array | None = None
+    _kept = Kept()
 
     def decode(self, values: Array) -> Any:
         raise NotImplementedError
@@ -31,19 +50,17 @@ class ProgramSpace:
         return self.decode(self._solve(direction))
 
     def _solve(self, direction: Array, start: Array | None = None) -> Array:
-        program = self.program
-        added = np.pad(
-            np.asarray(direction, dtype=float), (0, len(program.linear) - len(direction))
-        )
+        program, gains = self.program, self.program.linear.astype(float)
+        gains[: len(direction)] += direction
         try:
-            found = search.maximize(
-                program.changed(linear=program.linear + added), clock.oracle_allowance(), start
-            )
+            found = self._best_point(gains, start)
         except Infeasible:
             raise GameError(f"{self.name} has no feasible strategy") from None
         except Unbounded:
             raise GameError(
-                f"{self.name} has an unbounded best response: her payoff grows without limit"
+                f"{self.name} has an unbounded best response: against what the others play at this "
+                "step, her payoff grows without limit. An equilibrium may exist all the same. To "
+                "find it, give her variables bounds that are wide enough not to bind there"
             ) from None
         except Stopped as stop:
             if self._last is None:
@@ -52,12 +69,21 @@ class ProgramSpace:
             self.error = np.inf  # the last answer is still feasible, but proves nothing
             return self._last
         # Her own gains and the direction may have cancelled, and their rounding error has not.
-        cancelled = (
-            np.abs(program.linear) + np.abs(added) - np.abs(program.linear + added)
-        ) @ np.abs(found.values)
-        self._last, self.magnitude = found.values, found.size + float(cancelled)
-        self.error = found.gap + float(ROUNDING / 2 * cancelled if found.gap else 0)
-        return self._last
+        terms = np.abs(program.linear) + np.abs(gains - program.linear)
+        cancelled = float((terms - np.abs(gains)) @ np.abs(found.values))
+        self._last, self.magnitude = found.values, found.size + cancelled
+        self.error = found.gap + (ROUNDING / 2 * cancelled if found.gap else 0.0)
+        return found.values
+
+    def _best_point(self, gains: Array, start: Array | None) -> search.Solution:
+        """By the plain solver if it can, and otherwise by the careful search."""
+        kept, user = self._kept, (clock.current_solve(), threading.get_ident())
+        if kept.user != user:
+            kept = self._kept = Kept(user, plain_solver(self.program))
+        found = kept.solver.maximize(gains, clock.oracle_allowance()) if kept.solver else None
+        if found is not None:
+            return found
+        return search.maximize(self.program.changed(linear=gains), clock.oracle_allowance(), start)
 
 
 def describe_numbers(program: Program) -> str:
@@ -70,15 +96,38 @@ def describe_numbers(program: Program) -> str:
 
 
 class IntegerPoints(ProgramSpace):
-    """A strategy lists the first `variables` variables. The others are fixed, or are helpers."""
+    """A strategy lists the first `variables` variables. The others follow from those."""
 
     def __init__(self, program: Program, name: str, variables: int | None = None) -> None:
         self.program, self.name, self.dim = program, name, len(program.linear)
         self.variables = self.dim if variables is None else variables
         self.continuous = not program.integer[: self.variables].all()
+        self.wording = Wording()
+        self._embeddings: dict[tuple[float, ...], Array] = {}
 
     def embed(self, point: Any) -> Array:
-        return self.program.lift(np.concatenate([point, self.program.lower[self.variables :]]))
+        program = self.program
+        rest = np.clip(0, program.lower[self.variables :], program.upper[self.variables :])
+        if program.definitions is None:
+            return program.lift(np.concatenate([point, rest]))
+        if (key := tuple(point)) not in self._embeddings:
+            if len(self._embeddings) == MOST_EMBEDDINGS:
+                self._embeddings.clear()
+            try:
+                self._embeddings[key] = search.completed(program, np.concatenate([point, rest]))
+            except (Infeasible, Stalled):
+                raise GameError(
+                    f"a function in the model of {self.name} has no value at {inputs.show(point)}"
+                ) from None
+        return self._embeddings[key].copy()
+
+    def _solve(self, direction: Array, start: Array | None = None) -> Array:
+        values = super()._solve(direction, start)
+        if self.program.definitions is not None:  # a second program sets the hidden variables
+            again = self.embed(self.decode(values))
+            loss = self.program.objective(values) - self.program.objective(again)
+            self.error += max(loss + float(direction @ (values - again)), 0.0)
+        return values
 
     def own(self, point: Any) -> float:
         return self.program.objective(self.embed(point))
@@ -90,11 +139,14 @@ class IntegerPoints(ProgramSpace):
         return self.decode(self._solve(direction, self.encode(point)))
 
     def decode(self, values: Array) -> tuple[float, ...]:
-        pairs = zip(values[: self.variables].tolist(), self.program.integer, strict=False)
-        return tuple(round(value) if whole else value for value, whole in pairs)
+        pairs = zip(values[: self.variables].tolist(), self.program.integer.tolist(), strict=False)
+        return tuple([round(value) if whole else value for value, whole in pairs])
 
     def check(self, point: Any) -> tuple[float, ...]:
         point = inputs.numbers("strategy", point, (self.variables,))
-        return self.decode(
-            self.program.check(np.append(point, self.program.lower[self.variables :]))
-        )
+        x = self.embed(self.decode(point))
+        x[: self.variables] = point
+        try:
+            return self.decode(self.program.check(x))
+        except Broken as fault:
+            raise GameError(self.wording.explain(fault, x)) from None
