@@ -26,7 +26,7 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.tables import Table, number, one_line, printable
-from gamekit.core.tolerance import default_tol
+from gamekit.core.tolerance import default_tols, verdict
 from gamekit.formats import SPREADSHEETS, answers, files, load
 from gamekit.formats.spreadsheet import KINDS
 
@@ -213,12 +213,12 @@ def run_verify(args: argparse.Namespace, out: TextIO) -> int:
         checks = [answers.check(game, data) for data in results]
     status = SUCCESS
     for data, check in zip(results, checks, strict=True):
-        tol = default_tol(game, check) if args.tol is None else args.tol
-        passed = check.regret <= tol
+        tols = default_tols(check.regrets, check._sizes) if args.tol is None else None
+        passed, tol = verdict(check.regrets, tols or [args.tol] * len(check.regrets))
         if args.json:
             regrets = {"regrets": [*map(answers.finite, check.regrets)]}
-            verdict = {"regret": answers.finite(check.regret), "tol": tol, "equilibrium": passed}
-            report = files.to_json({"payoffs": check.payoffs} | regrets | verdict)
+            summary = {"regret": answers.finite(check.regret), "tol": tol, "equilibrium": passed}
+            report = files.to_json({"payoffs": check.payoffs} | regrets | summary)
         else:
             kind = "correlated" if "profiles" in data else "Nash"
             title = f"{'A' if passed else 'NOT a'} {kind} equilibrium: "

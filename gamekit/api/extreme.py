@@ -10,6 +10,7 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import require_game
 from gamekit.core.strategies import MixedStrategy, mix
+from gamekit.core.verification import evaluate
 from gamekit.finite.extreme_equilibria import extreme_equilibria
 from gamekit.games.matrix import MatrixGame
 from gamekit.solvers.run import NashRun
@@ -69,7 +70,7 @@ def all_equilibria(game: MatrixGame) -> list[Equilibrium]:
     ):
         run = NashRun(game, None, inputs.generator(0))
         profile = tuple(map(exact_mixture, pair))
-        facts = Session(run, None, False).conclude(run.check(profile))
+        facts = Session(run, None, False).conclude(evaluate(game, profile))
         found.append(Equilibrium(strategies=profile, method="vertex-enumeration", **facts))
     # Rounded, so that equal welfares keep the order of their strategies on any machine.
     return sorted(found, key=lambda eq: -float(f"{sum(eq.payoffs):.12g}"))

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from gamekit.api.methods import METHODS, chosen_method
 from gamekit.api.results import Equilibrium
 from gamekit.api.session import Session, checked_tol, require_current
 from gamekit.core import clock, inputs
+from gamekit.core.errors import Contradiction
 from gamekit.core.game import Game, InfiniteGame, legal_profile
 from gamekit.core.strategies import Profile
+from gamekit.core.verification import examine
 from gamekit.solvers.run import Candidate, NashRun, TruncatedRun
 from gamekit.solvers.starts import each_alone
 
@@ -27,7 +30,7 @@ def search(run: NashRun, method: str, options: dict[str, Any]) -> Candidate[Prof
         if clock.remaining() <= 0 and run.best is not None and not options.get("well_supported"):
             return run.best  # it is checked, and an oracle that is cut short would prove less
         profile = legal_profile(run.game, profile)
-        result = run.evaluate(profile)
+        result = run.check(profile)
         if not run.history:
             run.record(method, result.regret, strategies=profile)
         if not run.tempted(result.regrets):
@@ -37,8 +40,8 @@ def search(run: NashRun, method: str, options: dict[str, Any]) -> Candidate[Prof
 
 def best_so_far(run: NashRun, stop: BaseException) -> Candidate[Profile]:
     """After an early stop. If nothing has been checked yet, any profile is."""
-    if run.best is None or run.best.check.regret == math.inf:
-        with clock.last_look(stop):
+    if run.best is None or (run.best.check.regret == math.inf and not run.best.check._fault):
+        with clock.last_look(stop), suppress(Contradiction):
             run.check(legal_profile(run.game, each_alone(run.game)))
     assert run.best is not None
     return Candidate(legal_profile(run.game, run.best.answer), run.best.check)
@@ -58,7 +61,8 @@ def solve(
 
     At the time limit, at Ctrl-C, or when floating point cannot reach `tol`, the result is the
     best profile so far with its true regret and ``converged=False``, and a `RuntimeWarning`
-    says why.
+    says why. If an oracle's answer earns less than a strategy in use, the regret is infinite, and
+    the warning names the player.
 
     Parameters
     ----------
@@ -69,9 +73,9 @@ def solve(
         game: ``"sgm"``, ``"sgm-pns"``, ``"m-sgm"``. For potential games: ``"best-response"``,
         ``"potential"``. For a `MatrixGame`: ``"lemke"``.
     tol : float, optional
-        The largest regret to accept, in units of payoff. The default is 1e-6, unless the payoffs
-        are too large for floating point to reach that. Then it is what was reached, rounded up to
-        a power of ten, and the result's ``tol`` says so.
+        The largest regret to accept, in units of payoff. The default follows the size of the
+        payoffs in play, and the result's ``tol`` holds it. It is 1e-6 for payoffs of ordinary
+        size, less for those below 0.01, and more only where floating point cannot reach 1e-6.
     time_limit : float, optional
         In seconds. The last check may take about a second more. If a MILP oracle cannot finish
         even then, the regret is the upper bound that it has proved.
@@ -110,11 +114,12 @@ def solve(
     run = NashRun(game, checked_tol(tol), inputs.generator(seed))
     session = Session(run, time_limit, progress)
     method = chosen_method(game, method, options)
+    run.counts_start = not isinstance(options.get("start"), str | None)
     with session.running():
         found = search(run, method, options)
     if session.stop is not None:
         found = best_so_far(run, session.stop)
     # Only a finished search has shown that every strategy in use is good.
     complete = session.stop is None or not options.get("well_supported")
-    facts = session.conclude(found.check, complete)
+    facts = session.conclude(examine(game, found.answer, found.check), complete)
     return Equilibrium(strategies=found.answer, method=method, **facts)

@@ -19,6 +19,7 @@ from gamekit.core.game import Game
 from gamekit.core.programs import Infeasible, Program
 from gamekit.core.spaces import Listed, Maximal, Programmed, offers
 from gamekit.core.strategies import Profile
+from gamekit.core.verification import examine
 from gamekit.solvers.best_pure import Pool, Search, ranked
 from gamekit.solvers.joint import JointProgram
 from gamekit.solvers.listing import grid_size, listing
@@ -163,7 +164,9 @@ def best_pure(
     if found is None:
         return None
     unproved = "a better equilibrium may exist" if session.stop and value > -math.inf else None
-    facts = session.conclude(found.check, session.stop is None, unproved)
+    facts = session.conclude(
+        examine(game, found.answer, found.check), session.stop is None, unproved
+    )
     bound = float(max(value, ranking.bound))
     return Equilibrium(strategies=found.answer, method="best-pure", bound=bound, **facts)
 
@@ -202,7 +205,7 @@ def pure_equilibria(
 
 def listed_in_turn(ranking: PureSearch, session: Session) -> Iterator[Equilibrium]:
     def result(found: Candidate[Profile]) -> Equilibrium:
-        facts = session.conclude(found.check)
+        facts = session.conclude(examine(ranking.run.game, found.answer, found.check))
         ranking.run.history.clear()  # each has the steps since the last
         return Equilibrium(strategies=found.answer, method="pure-equilibria", **facts)
 

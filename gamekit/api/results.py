@@ -11,6 +11,7 @@ from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Strategy
 from gamekit.core.strategies import MixedStrategy, Profile, mix
+from gamekit.core.verification import examine
 from gamekit.display import figures
 from gamekit.display.summary import Summary
 from gamekit.display.tables import report
@@ -30,9 +31,11 @@ class Result:
 
     @property
     def value(self) -> float:
-        """The first player's payoff, in a zero-sum game."""
+        """The first player's payoff, if the two players' payoffs add up to a constant."""
         if not self.game.zero_sum:
-            raise NoValue("only a zero-sum game has a value; use `payoffs`")
+            raise NoValue(
+                "only a zero-sum game, or one of constant sum, has a value; use `payoffs`"
+            )
         return self.payoffs[0]
 
     def plot(self) -> Any:
@@ -135,7 +138,7 @@ class CorrelatedEquilibrium(Result):
         found = to_nash(run, self.profiles, self.probabilities, np.array(self.payoffs))
         if found is None:
             return None
-        facts = Session(run, None, False).conclude(found.check)
+        facts = Session(run, None, False).conclude(examine(self.game, found.answer, found.check))
         return Equilibrium(strategies=found.answer, method="to-nash", **facts)
 
     def _play(self) -> tuple[Profile, MixedStrategy]:

@@ -13,7 +13,7 @@ from gamekit.core.errors import GameError, OutOfTime, Stalled, Stopped
 from gamekit.core.game import Game, require_game
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import oracle_error
-from gamekit.core.tolerance import default_tol
+from gamekit.core.tolerance import default_tols, verdict
 from gamekit.core.verification import Verification
 from gamekit.games.integer import IntegerGame
 from gamekit.solvers.run import Run, Step
@@ -58,12 +58,16 @@ class Session:
             self.line.steps, self.line.regret = len(self.run.history), self.run.best.check.regret
             self.line.refresh()
 
+    def accuracy(self, size: float) -> float:
+        """Each oracle knows the size of its own answer, before any check does."""
+        return self.run.aim(size) / 10
+
     @contextmanager
     def running(self) -> Iterator[None]:
         """Run the enclosed method. If it has to stop early, note why and carry on after it."""
         listener = self.line.refresh if self.line else None
         try:
-            with clock.limit(self.time_limit, listener), clock.solving(lambda _: self.run.tol / 10):
+            with clock.limit(self.time_limit, listener), clock.solving(self.accuracy):
                 yield
                 self.expired = clock.remaining() <= 0
         except (Stopped, KeyboardInterrupt) as cause:
@@ -75,13 +79,18 @@ class Session:
     def conclude(
         self, check: Verification, complete: bool = True, fault: str | None = None
     ) -> dict[str, Any]:
-        """What every result holds. Warns unless the answer is within `tol`, and is `complete`."""
-        run, tol = self.run, self.run.tol
-        if not run.tol_given:
+        """What every result holds. Warns unless the answer is within `tol`, and is `complete`.
+
+        The check has been through `examine`.
+        """
+        run, tols = self.run, self.run.tols
+        if run.given_tol is None:
             cut_short = self.expired or not (self.stop is None or isinstance(self.stop, Stalled))
-            tol = default_tol(run.game, check, cut_short)
-        converged = complete and check.regret <= tol
-        if not converged:
+            tols = default_tols(check.regrets, run.sizes(check), cut_short)
+        is_within, tol = verdict(check.regrets, tols)
+        if check._fault is not None:
+            warnings.warn(f"not converged: {check._fault}", RuntimeWarning, stacklevel=3)
+        elif not (complete and is_within):
             facts = fault or f"the regret is {check.regret:.3g} and tol is {tol:.3g}"
             warnings.warn(f"not converged: {facts}; {self.reason()}", RuntimeWarning, stacklevel=3)
         return {
@@ -89,15 +98,18 @@ class Session:
             "payoffs": check.payoffs,
             "regret": check.regret,
             "tol": tol,
-            "converged": converged,
+            "converged": complete and is_within,
             "history": tuple(run.history),
         }
 
     def reason(self) -> str:
         if isinstance(self.stop, KeyboardInterrupt):
             return "the solve was interrupted"
-        if self.stop is not None or self.expired:
+        if self.expired or not (self.stop is None or isinstance(self.stop, Stalled)):
             return str(self.stop or OutOfTime())
-        if error := max(map(oracle_error, self.run.game.spaces)):
-            return f"this includes an oracle's error of {error:.3g}"
-        return str(Stalled())
+        game = self.run.game
+        errors = list(map(oracle_error, game.spaces))
+        if max(errors) > min(self.run.tols) / 2:
+            name = game.player_names[errors.index(max(errors))]
+            return f"this includes an oracle's error of {max(errors):.3g}, for {name}"
+        return str(self.stop or Stalled())

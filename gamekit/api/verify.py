@@ -1,5 +1,6 @@
 """`verify`: the regret of a reader's own profile."""
 
+import warnings
 from typing import Any
 
 from gamekit.api.session import require_current
@@ -9,6 +10,9 @@ from gamekit.core.verification import Verification, evaluate
 
 def verify(game: Game, strategies: Any) -> Verification:
     """Check any profile, with one oracle call per player.
+
+    If an oracle's answer earns less than a strategy in the profile, a `RuntimeWarning` says so,
+    and that player's regret is infinite.
 
     Parameters
     ----------
@@ -31,4 +35,7 @@ def verify(game: Game, strategies: Any) -> Verification:
     ((-1.0, 1.0), (2.0, 0.0))
     """
     require_current(game)
-    return evaluate(game, legal_profile(game, strategies))
+    check = evaluate(game, legal_profile(game, strategies))
+    if check._fault is not None:
+        warnings.warn(check._fault, RuntimeWarning, stacklevel=2)
+    return check

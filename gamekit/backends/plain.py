@@ -14,6 +14,7 @@ An answer that fails is dropped, and the careful `search` takes over for that ca
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -67,7 +68,7 @@ class PlainSolver:
         self.program, self.box = program, box
         # Each row is divided by a power of two, so that its unit does not matter.
         scale = 1 / power_of_two(largest_in_rows(program))
-        self.matrix = sparse.csr_array(sparse.diags_array(scale) @ program.matrix)
+        self.matrix: Any = sparse.csr_array(sparse.diags_array(scale) @ program.matrix)
         if math.prod(self.matrix.shape) < FEW_CELLS:
             self.matrix = self.matrix.toarray()
         self.row_lower, self.row_upper = (scale * side for side in program.sides)
@@ -139,7 +140,7 @@ class PlainSolver:
         allowed = max(TRUSTED * size, clock.accuracy(size))
         if bound < value - allowed:  # the point is infeasible, or else it refutes the bound
             return None
-        gap = max(bound - value, 0) + ROUNDING / 2 * size
+        gap = float(max(bound - value, 0) + ROUNDING / 2 * size)
         if is_exact(gap, size, grain(program, gains)):
             gap = 0.0
         if not (gap <= allowed or is_final) or not self.is_feasible(x):

@@ -173,7 +173,7 @@ class Search:
             if ceiling == -math.inf:
                 raise Infeasible
             raise OutOfTime if time.monotonic() > self.deadline else Stalled
-        gap = max(ceiling - self.value, 0) + ROUNDING / 2 * self.size
+        gap = float(max(ceiling - self.value, 0) + ROUNDING / 2 * self.size)
         gap = 0.0 if is_exact(gap, self.size, self.grain) else gap
         return Solution(self.best, gap, self.size or self.at_stake)
 

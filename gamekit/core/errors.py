@@ -27,6 +27,10 @@ class OutOfTime(Stopped):
         return "the time limit was reached"
 
 
+class Contradiction(Stopped):
+    """An oracle's best response earns less than a strategy in use."""
+
+
 class Stalled(Stopped):
     """Rounding error keeps a method from making progress."""
 

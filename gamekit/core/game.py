@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from gamekit.core import inputs
+from gamekit.core.constant_sum import has_constant_sum
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import Matrix, assembled
+from gamekit.core.matrices import Matrix, assembled, product_sizes
 from gamekit.core.spaces import Checked, Space, offers
 from gamekit.core.strategies import MixedStrategy, Profile, pure
 
@@ -21,7 +22,6 @@ from gamekit.core.strategies import MixedStrategy, Profile, pure
 class Game:
     """Spaces and matrices: all that a solver sees. A missing matrix is zero."""
 
-    zero_sum = False
     names: Any = None  # of fields, pages, items and so on, for tables and plots
     start = "alone"  # where sampled generation begins unless told otherwise
 
@@ -35,6 +35,12 @@ class Game:
         return f"<{type(self).__name__} of {len(self.spaces)} players, in dimensions {dims}>"
 
     @cached_property
+    def zero_sum(self) -> bool:
+        """Whether there are two players, whose payoffs add up to 0 or to any other constant."""
+        with np.errstate(all="ignore"):  # a model with no feasible point may have infinite bounds
+            return has_constant_sum(self.spaces, self.matrices)
+
+    @cached_property
     def whole_matrix(self) -> Any:
         """All the matrices as one sparse matrix, on everybody's coordinates in order."""
         return assembled(self.matrices, np.cumsum([0] + [space.dim for space in self.spaces]))
@@ -46,6 +52,24 @@ class Game:
             if (p, k) in self.matrices:
                 total += self.matrices[p, k] @ mean
         return total
+
+    def direction_sizes(self, p: int, extents: Sequence[Array]) -> Array:
+        """The terms of `direction` before they cancel, given the means of ``abs(embed(s))``."""
+        total = np.zeros(self.spaces[p].dim)
+        for k, extent in enumerate(extents):
+            if (p, k) in self.matrices:
+                total += product_sizes(self.matrices[p, k], extent)
+        return total
+
+
+class ZeroSumGame(Game):
+    """What the first player wins, ``embed(s) @ matrix @ embed(t)``, the second loses."""
+
+    zero_sum = True
+
+    def __init__(self, spaces: Sequence[Space], matrix: Matrix) -> None:
+        self.matrix = matrix
+        super().__init__(spaces, {(0, 1): matrix, (1, 0): -matrix.T})
 
 
 class InfiniteGame(Game):

@@ -62,7 +62,22 @@ def signs(rows: int, columns: int) -> Array:
     return np.sign(np.arange(rows, dtype=float)[:, None] - np.arange(columns))
 
 
+def product_sizes(matrix: Matrix, vector: Array) -> Array:
+    """``abs(matrix) @ vector``, with no copy of a large table's columns that are not needed."""
+    if is_sparse(matrix):
+        return abs(matrix) @ vector
+    if not isinstance(matrix, RepeatedTable):
+        used = vector.nonzero()[0]
+        return np.abs(matrix[:, used]) @ vector[used]
+    blocks: Any = vector.reshape(len(matrix.weights), -1)
+    used = blocks.any(axis=0).nonzero()[0]
+    return RepeatedTable(np.abs(matrix.weights), np.abs(matrix.table[:, used])) @ blocks[:, used]
+
+
 def as_sparse(matrix: Matrix) -> Any:
+    if isinstance(matrix, RepeatedTable) and matrix.table.size == 1:
+        places = np.arange(len(matrix.weights) + 1)
+        return sparse.csr_array((matrix.weights * matrix.table.item(), places[:-1], places))
     if isinstance(matrix, RepeatedTable):
         return sparse.csr_array(sparse.kron(sparse.diags_array(matrix.weights), matrix.table))
     return matrix if isinstance(matrix, sparse.csr_array) else sparse.csr_array(matrix)
@@ -113,3 +128,8 @@ def largest_entry(matrix: Matrix) -> float:
     """The unit in which to hand numbers to a solver, so that their scale does not matter."""
     entries = matrix.data if is_sparse(matrix) else matrix
     return float(np.abs(entries).max(initial=0)) or 1.0
+
+
+def smallest_entry(matrix: Array) -> float:
+    """The size of the smallest entry that is not 0, or else 1."""
+    return float(np.abs(matrix).min(initial=largest_entry(matrix), where=matrix != 0))

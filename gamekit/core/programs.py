@@ -295,7 +295,7 @@ class Program:
         x = self.lift(np.where(self.integer & ~fractional, np.round(x), x))
         play = SOLVER_SLACK * np.minimum(self.sizes, 1) + DRIFT * np.abs(x) * ~self.integer
         outside = ((x < self.lower - play) | (x > self.upper + play)) & ~self.is_helper
-        rows = () if fractional.any() else self.broken_rows(np.nan_to_num(x))
+        rows = np.zeros(0, int) if fractional.any() else self.broken_rows(np.nan_to_num(x))
         column = None
         if fractional.any():
             column = int(fractional.argmax())

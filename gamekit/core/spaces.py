@@ -3,6 +3,7 @@
 These are protocols: an object fits one by having its members, and needs no base class.
 """
 
+import copy
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple, Protocol, TypeGuard, TypeVar
@@ -160,7 +161,7 @@ def require_space(name: str, space: Any) -> None:
 
 def embed(space: Space, strategy: Strategy) -> Array:
     """`space.embed`, with its result checked, since readers write their own spaces."""
-    vector = np.asarray(space.embed(strategy), dtype=float)
+    vector = np.array(space.embed(strategy), dtype=float)
     if vector.shape != (space.dim,) or not np.isfinite(vector).all():
         inputs.numbers(f"embed({inputs.show(strategy)})", vector, (space.dim,))
     return vector
@@ -168,6 +169,33 @@ def embed(space: Space, strategy: Strategy) -> Array:
 
 def own(space: Space, strategy: Strategy) -> float:
     return float(space.own(strategy)) if offers(space, HasOwnTerm) else 0.0
+
+
+def has_own_term(space: Space) -> bool:
+    if not offers(space, HasOwnTerm):
+        return False
+    if not offers(space, Programmed):
+        return True
+    program = space.program
+    return bool(program.linear.any() or program.quadratic.count_nonzero() or program.constant)
+
+
+def ask(space: Space, direction: Array) -> Strategy:
+    """`space.maximize`. A reader's oracle may change its argument, and its answer later on."""
+    return detached(space.maximize(direction.copy()))
+
+
+def detached(strategy: Strategy) -> Strategy:
+    """A copy of whatever can change in it. What has a hash is taken not to."""
+    try:
+        hash(strategy)
+    except TypeError:
+        if type(strategy) in (list, tuple):
+            return type(strategy)(map(detached, strategy))
+        if type(strategy) is dict:
+            return {key: detached(value) for key, value in strategy.items()}
+        return copy.copy(strategy)
+    return strategy
 
 
 def oracle_error(space: Space) -> float:
@@ -178,7 +206,7 @@ def best_reply(space: Space, direction: Array, current: Strategy | None) -> Stra
     """`space.maximize`, with the help of the strategy in use if there is just one."""
     if current is not None and offers(space, Resumable) and space.continuous:
         return space.improve(current, direction.copy())
-    return space.maximize(direction.copy())
+    return ask(space, direction)
 
 
 def worth(space: Space, strategy: Strategy, direction: Array) -> float:

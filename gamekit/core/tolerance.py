@@ -1,15 +1,18 @@
-"""The tolerance that applies when none is given: 1e-6, or else what floating point can reach."""
+"""The tolerance that applies when none is given. It follows the size of the payoffs in play.
+
+A player's *size* is the sum of the terms of her payoff before they cancel, for the strategies in
+use or for her best response, whichever is larger. An option that nobody uses adds nothing to it.
+"""
 
 import math
-
-import numpy as np
-
-from gamekit.core.game import Game, finite_part, legal_profile
-from gamekit.core.spaces import Programmed, embed, offers
-from gamekit.core.verification import Verification
+from collections.abc import Sequence
 
 USUAL_TOL = 1e-6
-# As shares of the size of the payoffs' terms: the rounding error in a regret...
+# Payoffs of at least this size are ordinary, and get the usual tolerance.
+ORDINARY = 1e-2
+# As shares of the size: what smaller payoffs aim at, as if they had been of size 100...
+SMALL_AIM = 1e-8
+# ...the rounding error in a regret...
 NOISE = 4e-16
 # ...a regret that is not worth another round...
 NEGLIGIBLE = 1e-14
@@ -17,32 +20,36 @@ NEGLIGIBLE = 1e-14
 STALLED = 1e-10
 
 
-def worthwhile_tol(result: Verification) -> float:
-    """What a method should aim at, while its profiles are of this size."""
-    return max(USUAL_TOL, NEGLIGIBLE * result._size)
+def aim(size: float) -> float:
+    """What a method should aim at, for a player of this size."""
+    return SMALL_AIM * size if size < ORDINARY else max(USUAL_TOL, NEGLIGIBLE * size)
 
 
-def stakes(game: Game, result: Verification) -> float:
-    """What a coordinate is worth against pure strategies. Against a mixture, that may cancel."""
-    if not result.deviations:
-        return 0.0
-    finite = finite_part(game, legal_profile(game, result.deviations))
-    vectors, largest = list(map(embed, finite.spaces, result.deviations)), 0.0
-    for p, space in enumerate(finite.spaces):
-        # The coordinates of a solver's program have their own units, and it has told us its size.
-        if not (offers(space, Programmed) and space.magnitude):
-            gains, vector = np.abs(finite.direction(p, vectors)), np.abs(vectors[p])
-            largest = max(largest, gains.max(initial=0) * vector.max(initial=0))
-    return largest
+def aims(sizes: Sequence[float]) -> list[float]:
+    """For each player. One with nothing at stake goes by the others, and so does rounding error."""
+    largest = max(sizes) or ORDINARY
+    least = min(NEGLIGIBLE * largest, USUAL_TOL)
+    return [max(aim(size or largest), least) for size in sizes]
 
 
-def default_tol(game: Game, result: Verification, cut_short: bool = False) -> float:
-    """The tolerance for a final answer. A solve that was cut short might have got further."""
-    reached = NOISE * result._size
-    if result.regret > USUAL_TOL:
-        size = max(result._size, stakes(game, result))
-        if result.regret <= (NEGLIGIBLE if cut_short else STALLED) * size:
-            reached = max(reached, result.regret)
-    if reached <= USUAL_TOL:
-        return USUAL_TOL
-    return 10.0 ** math.ceil(math.log10(reached * (1 + 1e-9)))
+def default_tols(
+    regrets: Sequence[float], sizes: Sequence[float], cut_short: bool = False
+) -> list[float]:
+    """Each player's tolerance for a final answer. A solve cut short might have got further."""
+    largest, tols = max(sizes) or ORDINARY, []
+    for regret, size, aimed in zip(regrets, sizes, aims(sizes), strict=True):
+        size = size or largest
+        tol = max(min(aimed, USUAL_TOL), NOISE * size)
+        excusable = (
+            NEGLIGIBLE * size if cut_short else max(STALLED * size, USUAL_TOL * min(largest, 1))
+        )
+        if regret <= excusable:
+            tol = max(tol, regret)
+        tols.append(float(f"1e{math.ceil(math.log10(tol))}") if tol else 0.0)
+    return tols
+
+
+def verdict(regrets: Sequence[float], tols: Sequence[float]) -> tuple[bool, float]:
+    """Whether everybody is within her tolerance, and the one to show: that of a miss, if any."""
+    missed = [tol for regret, tol in zip(regrets, tols, strict=True) if regret > tol]
+    return not missed, max(missed or tols)

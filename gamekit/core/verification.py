@@ -1,13 +1,16 @@
 """The regret of a profile, by one oracle call per player."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game, finite_part
+from gamekit.core.game import Game, InfiniteGame, finite_part
 from gamekit.core.inputs import Array
+from gamekit.core.programs import SOLVER_SLACK
 from gamekit.core.spaces import (
     Programmed,
     Space,
@@ -17,9 +20,13 @@ from gamekit.core.spaces import (
     offers,
     oracle_error,
     own,
-    worth,
 )
-from gamekit.core.strategies import Profile, average
+from gamekit.core.strategies import MixedStrategy, Profile, average
+
+# An oracle may fall short of a known strategy by this share of the payoff's size, through rounding.
+FORGIVEN = 1e-9
+# Where all payoffs in play are 0, a probability below this is a method's error, and sets no scale.
+DUST = 1e-6
 
 Moments = tuple[Sequence[Array], Sequence[float]]  # each player's mean embedding and mean own term
 
@@ -31,8 +38,13 @@ class Verification:
     payoffs: tuple[float, ...]
     regrets: tuple[float, ...]
     deviations: tuple[Strategy, ...]
-    # The size of the terms that were added up, to which rounding error is proportional.
-    _size: float = field(default=0.0, repr=False, compare=False)
+    # What each oracle says is the most that its player can earn.
+    _claims: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    # The sizes that `tolerance` goes by. Until the check is `_examined`, they may be too small.
+    _sizes: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    _examined: bool = field(default=False, repr=False, compare=False)
+    # How an oracle contradicted itself, if one did.
+    _fault: str | None = field(default=None, repr=False, compare=False)
 
     @property
     def regret(self) -> float:
@@ -46,24 +58,91 @@ def assess(
 
     If the profile is given too, an oracle may go on from a pure strategy in it.
     """
-    payoffs, regrets, deviations, size = [], [], [], 0.0
+    payoffs, claims, deviations, sizes = [], [], [], []
     for p, space in enumerate(game.spaces):
         direction = game.direction(p, means)
         payoffs.append(float(owns[p] + direction @ means[p]))
         support = profile[p].support if profile else ()
         deviations.append(best_reply(space, direction, support[0] if len(support) == 1 else None))
-        best = worth(space, deviations[p], direction) + oracle_error(space)
-        if np.isnan(best - payoffs[p]):
+        vector, own_term = embed(space, deviations[p]), own(space, deviations[p])
+        claims.append(own_term + float(direction @ vector) + oracle_error(space))
+        if math.isnan(claims[p] - payoffs[p]):
             raise GameError(f"the payoff of {game.player_names[p]} is not a number")
-        regrets.append(max(0.0, float(best - payoffs[p])))
-        size = max(size, magnitude(space, owns[p], direction, means[p]))
-    return Verification(tuple(payoffs), tuple(regrets), tuple(deviations), size)
+        gains = np.abs(direction)
+        played, replied = size_of(owns[p], means[p], gains), size_of(own_term, vector, gains)
+        sizes.append(max(played, replied, solver_size(space)))
+    regrets = tuple(max(0.0, claim - payoff) for claim, payoff in zip(claims, payoffs, strict=True))
+    return Verification(tuple(payoffs), regrets, tuple(deviations), tuple(claims), tuple(sizes))
 
 
-def magnitude(space: Space, own_term: float, direction: Array, mean: Array) -> float:
-    """The size of a payoff's terms, or of those of the best response that was just found."""
-    played = abs(own_term) + float(np.abs(direction) @ np.abs(mean))
-    return max(played, space.magnitude) if offers(space, Programmed) else played
+def size_of(own_term: float, vector: Array, gains: Array) -> float:
+    """Of a payoff's terms, given the size of what each coordinate is worth."""
+    return abs(float(own_term)) + float(gains @ np.abs(vector))
+
+
+def solver_size(space: Space) -> float:
+    """The size of the terms that a solver added up for its last answer."""
+    return space.magnitude if offers(space, Programmed) else 0.0
+
+
+def examine(game: Game, profile: Profile, check: Verification) -> Verification:
+    """Look at each strategy in use, and not only at their mean. No oracle is asked again.
+
+    That gives the size of the payoffs before they cancel. It also shows an oracle whose answer is
+    worse than a strategy in use. Such an oracle proves nothing, so its player's regret is infinite.
+    """
+    if check._examined:
+        return check
+    finite = finite_part(game, profile)
+    pairs = list(zip(finite.spaces, profile, strict=True))
+    means, extents = zip(*(mean_and_extent(*pair) for pair in pairs), strict=True)
+    has_dust = any(mixed.probabilities.min() < DUST for mixed in profile)
+    regrets, sizes, fault = list(check.regrets), [], None
+    for p, (space, mixed) in enumerate(pairs):
+        direction, gains = finite.direction(p, means), finite.direction_sizes(p, extents)
+        all_gains = finite.direction_sizes(p, list(map(np.abs, means))) if has_dust else gains
+        owns, reply = np.array([own(space, s) for s in mixed.support]), check.deviations[p]
+        chances = mixed.probabilities * (mixed.probabilities >= DUST)
+        played = size_of(chances @ np.abs(owns), extents[p], gains)
+        size = max(played, size_of(own(space, reply), embed(space, reply), gains))
+        terms = max(size, check._sizes[p])
+        sizes.append(0.0 if has_dust and size == 0 else terms)
+        if isinstance(game, InfiniteGame):  # one draw of its mixtures is no strategy
+            continue
+        for strategy, own_term in zip(mixed.support, owns, strict=True):
+            vector = embed(space, strategy)
+            excess = own_term + float(direction @ vector) - check._claims[p]
+            if excess > forgiven(space, terms + size_of(own_term, vector, all_gains), gains):
+                regrets[p] = math.inf
+                fault = fault or contradiction(game, p, reply, strategy, excess)
+    return replace(check, regrets=tuple(regrets), _sizes=tuple(sizes), _examined=True, _fault=fault)
+
+
+def mean_and_extent(space: Space, mixed: MixedStrategy) -> tuple[Array, Array]:
+    """The means of ``embed(s)`` and, without the dust, of ``abs(embed(s))``."""
+    mean, extent = np.zeros((2, space.dim))
+    for strategy, chance in zip(mixed.support, mixed.probabilities.tolist(), strict=True):
+        share = chance * embed(space, strategy)
+        mean += share
+        if chance >= DUST:
+            extent += np.abs(share)
+    return mean, extent
+
+
+def forgiven(space: Space, size: float, gains: Array) -> float:
+    """A strategy with continuous variables is legal a little beyond its constraints, too."""
+    if offers(space, Programmed) and space.continuous:
+        return 10 * SOLVER_SLACK * (size + gains.sum() + np.abs(space.program.linear).sum())
+    return FORGIVEN * size
+
+
+def contradiction(game: Game, p: int, reply: Strategy, better: Strategy, excess: float) -> str:
+    return (
+        f"the oracle of {game.player_names[p]} contradicts itself: its best response "
+        f"{inputs.show(reply)} earns less than the strategy {inputs.show(better)}, by "
+        f"{excess:.3g} more than its `error`. Check that `maximize` finds the largest "
+        "direction @ embed(s), with own(s) added if the space has it"
+    )
 
 
 def moments(game: Game, profile: Profile) -> Moments:
@@ -76,4 +155,4 @@ def moments(game: Game, profile: Profile) -> Moments:
 def evaluate(game: Game, profile: Profile) -> Verification:
     """Check a profile that is known to be legal."""
     finite = finite_part(game, profile)
-    return assess(finite, *moments(finite, profile))
+    return examine(game, profile, assess(finite, *moments(finite, profile)))

@@ -2,6 +2,7 @@
 
 from gamekit.core.strategies import MixedStrategy
 from gamekit.core.tables import Report, Table, lottery
+from gamekit.core.tolerance import USUAL_TOL
 from gamekit.display.families import view_of
 from gamekit.display.summary import Summary
 
@@ -35,5 +36,6 @@ def report(found: Summary) -> Report:
         kind, tables = "Correlated equilibrium", [profile_table(found, found.joint)]
     value = f"value {found.payoff_text(0)}, " if game.zero_sum else ""
     heading = kind if found.converged else "NOT CONVERGED: best profile so far"
-    facts = f"{value}regret {found.regret:.2g}, method {found.method}"
+    tol = f", tol {found.tol:g}" if found.tol > USUAL_TOL else ""
+    facts = f"{value}regret {found.regret:.2g}{tol}, method {found.method}"
     return Report(f"{heading} of {type(game).__name__}: {facts}", tables)

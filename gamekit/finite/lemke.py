@@ -134,10 +134,10 @@ def break_tie(
 
 
 class Lemke:
-    """Solves one sampled game after another, each with a regret below `tol` if floats allow."""
+    """Solves one sampled game after another, each from the last where that works."""
 
-    def __init__(self, rng: np.random.Generator, tol: float) -> None:
-        self.rng, self.tol = rng, tol
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
         self.used = np.zeros(0, dtype=bool)  # the basis at which the last path ended
 
     def starts(
@@ -157,8 +157,11 @@ class Lemke:
             yield best_of_each(bonus, owners)[owners] == np.arange(len(owners)), bonus, 1
             smoothing = min(1, smoothing * 10)
 
-    def solve(self, payoffs: Array, owners: Array, guess: Array | None = None) -> Array:
-        """`guess` is the last answer, or for the first game a profile to search near."""
+    def solve(self, payoffs: Array, owners: Array, tol: float, guess: Array | None = None) -> Array:
+        """Probabilities with a regret below `tol`, if floats allow.
+
+        `guess` is the last answer, or for the first game a profile to search near.
+        """
         patience: float = len(owners) * (PATIENCE_WITHOUT if guess is None else PATIENCE_WITH_GUESS)
         smoothing = 1 if guess is None else SMOOTHING
         guess = np.zeros(len(owners)) if guess is None else guess
@@ -187,7 +190,7 @@ class Lemke:
                     if miss < best[0]:
                         best, self.used = (miss, z), end[1]
             attempts += 1
-            if best[0] <= max(self.tol, floor) or attempts > MOST_FAILURES:
+            if best[0] <= max(tol, floor) or attempts > MOST_FAILURES:
                 break
         if best[0] == math.inf:
             raise Stalled

@@ -46,11 +46,15 @@ class SupportSearch:
     def __init__(self, payoffs: Array, owners: Array, forced: int | None, slack: float) -> None:
         # Only differences between a player's own strategies matter, and they are far smaller.
         payoffs = payoffs - payoffs[np.unique(owners, return_index=True)[1][owners]]
-        unit = largest_entry(payoffs)
-        self.payoffs, self.slack, self.forced = payoffs / unit, slack / unit, forced
+        mine = membership(owners)
+        units = np.array([largest_entry(payoffs[hers]) for hers in mine])
+        self.payoffs, self.slacks, self.forced = (
+            payoffs / units[owners, None],
+            slack / units,
+            forced,
+        )
         self.players = owners.max() + 1
         self.owners, self.everything = owners, np.arange(len(owners))
-        mine = membership(owners)
         self.strategies = [np.flatnonzero(row) for row in mine]
         # advantage[p][s, t, r] is what s earns more than t from strategy r of anybody.
         self.advantage = [self.payoffs[own, None] - self.payoffs[own] for own in self.strategies]
@@ -84,7 +88,7 @@ class SupportSearch:
             advantage = self.advantage[p][:, self.position[allowed[p]]]
             # Payoffs are sums over opponents, so the worst case is the sum of the worst cases.
             worst = sum(advantage[:, :, theirs].min(axis=2) for theirs in allowed)
-            beaten = np.max(worst, axis=0) > self.slack + FEASIBILITY
+            beaten = np.max(worst, axis=0) > self.slacks[p] + FEASIBILITY
             unchanged += 1
             if beaten.any():
                 if len(beaten) - beaten.sum() < sizes[p] or self.forced in allowed[p][beaten]:
@@ -97,7 +101,9 @@ class SupportSearch:
         used = np.zeros(len(self.owners), dtype=bool)
         used[support] = True
         self.lp.set_bounds(self.everything, 0, used)
-        self.lp.set_row_bounds(self.everything, np.where(used, -self.slack, -np.inf), 0)
+        self.lp.set_row_bounds(
+            self.everything, np.where(used, -self.slacks[self.owners], -np.inf), 0
+        )
         solution = self.lp.solve()
         if solution is None or (self.forced is not None and solution[self.forced] <= FEASIBILITY):
             return None

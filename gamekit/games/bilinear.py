@@ -1,23 +1,12 @@
 """Zero-sum games between any two spaces."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game
-from gamekit.core.matrices import Matrix, checked_matrix
-from gamekit.core.spaces import HasOwnTerm, Programmed, Space, offers, require_space
-
-
-class ZeroSumGame(Game):
-    """What the first player wins, ``embed(s) @ matrix @ embed(t)``, the second loses."""
-
-    zero_sum = True
-
-    def __init__(self, spaces: Sequence[Space], matrix: Matrix) -> None:
-        self.matrix = matrix
-        super().__init__(spaces, {(0, 1): matrix, (1, 0): -matrix.T})
+from gamekit.core.game import ZeroSumGame
+from gamekit.core.matrices import checked_matrix
+from gamekit.core.spaces import has_own_term, require_space
 
 
 class BilinearGame(ZeroSumGame):
@@ -51,14 +40,5 @@ class BilinearGame(ZeroSumGame):
         for p, space in enumerate(spaces):
             require_space(f"spaces[{p}]", space)
             if has_own_term(space):
-                raise GameError(f"spaces[{p}] has an own payoff term; a zero-sum game has none")
+                raise GameError(f"spaces[{p}] has an own payoff term; use PolymatrixGame")
         super().__init__(spaces, checked_matrix("matrix", matrix, (spaces[0].dim, spaces[1].dim)))
-
-
-def has_own_term(space: Space) -> bool:
-    if not offers(space, HasOwnTerm):
-        return False
-    if not offers(space, Programmed):
-        return True
-    program = space.program
-    return bool(program.linear.any() or program.quadratic.count_nonzero() or program.constant)

@@ -9,10 +9,9 @@ from scipy import sparse
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game
+from gamekit.core.game import Game, ZeroSumGame
 from gamekit.core.matrices import Matrix, RepeatedTable, signs
 from gamekit.core.strategies import MixedStrategy, Profile, mix
-from gamekit.games.bilinear import ZeroSumGame
 from gamekit.spaces.allocations import Allocation, Allocations, Partitions
 
 # The oracle's time and memory grow with the square of the troops.

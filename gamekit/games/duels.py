@@ -14,9 +14,9 @@ from scipy import sparse
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
+from gamekit.core.game import ZeroSumGame
 from gamekit.core.matrices import RepeatedTable, signs
 from gamekit.core.strategies import Profile, pure
-from gamekit.games.bilinear import ZeroSumGame
 from gamekit.spaces.matchings import Matchings
 from gamekit.spaces.rankings import Rankings
 from gamekit.spaces.search_trees import SearchTrees

@@ -128,6 +128,9 @@ class IntegerGame(Game):
     def direction(self, p: int, means: Sequence[Array]) -> Array:
         return self._rows[p] @ np.concatenate(means)  # one product, however many rivals
 
+    def direction_sizes(self, p: int, extents: Sequence[Array]) -> Array:
+        return abs(self._rows[p]) @ np.concatenate(extents)
+
     @classmethod
     def random(cls, players: int, items: int, *, seed: Any = 0) -> "IntegerGame":
         """A random knapsack game, with a general solver as its oracle."""

@@ -9,10 +9,9 @@ import numpy as np
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game, InfiniteGame
+from gamekit.core.game import Game, InfiniteGame, ZeroSumGame
 from gamekit.core.matrices import RepeatedTable, signs
 from gamekit.core.strategies import MixedStrategy, Profile, mix, pure
-from gamekit.games.bilinear import ZeroSumGame
 from gamekit.games.blotto import check_troops
 from gamekit.spaces.allocations import Partitions
 from gamekit.spaces.lotteries import Lotteries

@@ -6,7 +6,15 @@ import numpy as np
 
 from gamekit.core import inputs
 from gamekit.core.game import Game
+from gamekit.core.inputs import Array
+from gamekit.core.programs import ROUNDING
 from gamekit.spaces.choices import Choices
+
+
+def add_up_to_a_constant(first: Array, second: Array) -> bool:
+    """Whether one number is within the rounding error of every cell's sum."""
+    sums, errors = first + second, ROUNDING * (np.abs(first) + np.abs(second))
+    return bool((sums - errors).max() <= (sums + errors).min())
 
 
 class MatrixGame(Game):
@@ -34,7 +42,7 @@ class MatrixGame(Game):
         if column_payoffs is not None:
             self.column_payoffs = inputs.numbers("column_payoffs", column_payoffs, first.shape)
         second = -first if self.column_payoffs is None else self.column_payoffs
-        self.zero_sum = np.array_equal(first, -second)
+        self.zero_sum = self.column_payoffs is None or add_up_to_a_constant(first, second)
         given = inputs.items("names", (None, None) if names is None else names, 2)
         axes = getattr(row_payoffs, "axes", (None, None))
         found = tuple(map(inputs.labels, given, first.shape, axes))

@@ -92,7 +92,7 @@ def in_pattern(variable: Any) -> Array:
         return np.eye(variable.shape[0], dtype=bool)
     places = variable.attributes["sparsity"]
     is_dense = places is None or places is False
-    mask = np.full(variable.shape, is_dense)
+    mask: Array = np.full(variable.shape, is_dense)
     if not is_dense:
         mask[tuple(places)] = True
     return mask

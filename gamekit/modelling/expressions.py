@@ -109,7 +109,8 @@ class Reader:
                 f"{quote(node)} holds a problem or constraints of its own. List those variables "
                 "and constraints among hers"
             )
-        for setting in node.get_data() or ():  # such as an exponent, which may hold a parameter
+        settings: Any = node.get_data() or ()
+        for setting in settings:  # such as an exponent, which may hold a parameter
             if isinstance(setting, cp.Expression):
                 self.read(setting)
         parts = [self.read(arg) for arg in node.args]

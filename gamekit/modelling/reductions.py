@@ -101,7 +101,7 @@ def atom_entries(reader: Reading, node: Any, parts: list[Any]) -> list[Terms]:
 
 def rewritten(reader: Reading, node: Any, parts: list[Any]) -> Rewriting:
     """cvxpy refuses an argument such as a product, so it gets a variable in place of each."""
-    stand_ins = []
+    stand_ins: list[Any] = []
     for argument, part in zip(node.args, parts, strict=True):
         if is_numbers(part):
             stand_ins.append(cp.Constant(dense(part)))

@@ -15,6 +15,7 @@ from gamekit.core.inputs import Array
 from gamekit.core.strategies import Profile
 from gamekit.core.verification import Verification
 from gamekit.finite.support_enumeration import SIZE_ORDERS, SupportSearch, sorted_sizes
+from gamekit.finite.wide_range import not_dwarfed
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.sample import Sample
 from gamekit.solvers.starts import starting_sample
@@ -44,13 +45,13 @@ def search(
     """The chapter's recursion, with `path` in place of the stack of calls to Search."""
     check_options(order, sizes, well_supported)
     sample, first = starting_sample(run, start)
-    slack = SLACK_SHARE * run.tol if well_supported else 0.0
     queue = list(range(len(run.game.spaces)))  # who may deviate first
     initial, path = set(range(len(sample))), [Level(None, first)]
     while True:
         # Step 1: an equilibrium that uses the forced strategy, and none of this level's deviations.
         level = path[-1]
         members = initial.union(*(earlier.beaten_by for earlier in path[:-1]))
+        slack = SLACK_SHARE * min(run.tols) if well_supported else 0.0
         x = enumerate_supports(sample, level, members, sizes, slack)
         details = describe(sample, path, members)
         if x is None:
@@ -91,6 +92,9 @@ def enumerate_supports(
 ) -> Array | None:
     """An equilibrium of the game on `members` and `level.beaten_by` that uses only `members`."""
     numbers = np.array(sorted(members | level.beaten_by))
+    numbers = numbers[not_dwarfed(sample.payoffs[np.ix_(numbers, numbers)], sample.owners[numbers])]
+    if level.forced is not None and level.forced not in numbers:
+        return None
     owners, previous = sample.owners[numbers], sample.padded(level.previous)
     forced = None if level.forced is None else int(numbers.searchsorted(level.forced))
     search = SupportSearch(sample.payoffs[np.ix_(numbers, numbers)], owners, forced, slack)

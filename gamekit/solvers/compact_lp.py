@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -16,7 +17,6 @@ from gamekit.backends.lp import FEASIBILITY
 from gamekit.core.errors import GameError, Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import largest_entry
 from gamekit.core.spaces import (
     Ability,
     Described,
@@ -25,10 +25,11 @@ from gamekit.core.spaces import (
     Relaxed,
     Separating,
     Sized,
-    embed,
     offers,
 )
-from gamekit.core.strategies import MixedStrategy, Profile, average
+from gamekit.core.strategies import MixedStrategy, Profile
+from gamekit.core.verification import examine
+from gamekit.solvers.bilinear_form import bilinear_form
 from gamekit.solvers.decomposition import Decomposer
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.saddle_lp import SaddleLP
@@ -58,8 +59,8 @@ Stages = Iterator[tuple[str, Profile]]  # each profile with the name of the stag
 
 
 def compact_lp(run: NashRun) -> Profile:
-    game = run.game
-    required(game, Described, "linear_description")
+    required(run.game, Described, "linear_description")
+    game = bilinear_form(run.game)
 
     def stages() -> Stages:
         if is_listed(game):
@@ -74,7 +75,9 @@ def compact_lp(run: NashRun) -> Profile:
 
 def relax(run: NashRun) -> Profile:
     """Solve on larger, simpler polytopes. If real mixtures reach the answer, it is exact."""
-    game, lift = run.game.quotient() if isinstance(run.game, Symmetric) else (run.game, tuple)
+    required(run.game, Relaxed, "relaxation")
+    whole = bilinear_form(run.game)
+    game, lift = whole.quotient() if isinstance(whole, Symmetric) else (whole, tuple)
     spaces = required(game, Relaxed, "relaxation")
     size = max(space.description_size if offers(space, Sized) else math.inf for space in spaces)
 
@@ -153,13 +156,16 @@ def separated_saddle(game: Game, lp: Saddle) -> list[Array]:
 
 
 def first_equilibrium(run: NashRun, stages: Stages) -> Profile:
-    for event, profile in stages:
-        if run.settle(event, profile):
-            return profile
-        if within_rounding(run, profile):
-            if sum(len(mixed.support) for mixed in profile) > SMALL_SUPPORTS:
-                raise Stalled
-            break
+    """If no stage gives one, the double oracle goes on from the last."""
+    profile, is_stuck = None, False
+    with suppress(Stalled):  # the numbers of a description may be more than an LP can take
+        for event, profile in stages:
+            if run.settle(event, profile):
+                return profile
+            if is_stuck := within_rounding(run, profile):
+                break
+    if is_stuck and profile and sum(len(mixed.support) for mixed in profile) > SMALL_SUPPORTS:
+        raise Stalled
     return double_oracle(run, start=profile)
 
 
@@ -182,6 +188,5 @@ def required(game: Game, ability: type[Ability], member: str) -> list[Ability]:
 
 def within_rounding(run: NashRun, profile: Profile) -> bool:
     """Whether the regret just recorded is too small, next to the payoffs, for any LP to lower."""
-    x, y = (average(embed, *pair) for pair in zip(run.game.spaces, profile, strict=True))
-    size = largest_entry(run.game.matrices[0, 1] @ y) * np.abs(x).sum()
-    return bool((run.history[-1].regret or 0) <= FEASIBILITY * size)
+    check = examine(run.game, profile, run.evaluate(profile))
+    return check.regret <= FEASIBILITY * max(check._sizes)

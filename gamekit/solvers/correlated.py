@@ -12,9 +12,9 @@ from gamekit.core import inputs
 from gamekit.core.errors import Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Listed, Strategy, embed, offers, oracle_error, own, worth
+from gamekit.core.spaces import Listed, Strategy, ask, embed, offers, oracle_error, own
 from gamekit.core.strategies import MixedStrategy, Profile, mix
-from gamekit.core.verification import Verification, magnitude
+from gamekit.core.verification import Verification, contradiction, forgiven, size_of, solver_size
 from gamekit.finite.correlated_lp import CorrelatedLP
 from gamekit.solvers.run import Candidate, Run
 from gamekit.solvers.sample import Sample
@@ -69,7 +69,7 @@ def generate(
         lottery = Lottery(sample, *lp.solve(sample.payoffs, sample.owners))
 
         # Step 2: a best response to each recommendation.
-        result, deviations = check(lottery, run.tol / 2)
+        result, deviations = check(lottery, min(run.tols) / 2)
         run.offer(Candidate(lottery, result))
         run.record("sampled game", result.regret, sample=sample.listing(), deviations=deviations)
 
@@ -85,35 +85,55 @@ def check(
 ) -> tuple[Verification, tuple[tuple[int, Strategy], ...]]:
     """What each player gains by answering each recommendation as she likes, and those answers."""
     sample, game = lottery.sample, lottery.sample.game
-    payoffs, regrets = np.zeros((2, len(game.spaces)))
-    deviations, size = [], 0.0
+    payoffs, regrets, sizes = np.zeros((3, len(game.spaces)))
+    deviations, fault = [], None
     for p, space in enumerate(game.spaces):
-        for told in np.unique(lottery.profiles[:, p]):
-            chance, means = belief(lottery, p, told)
-            direction = game.direction(p, means)
-            reply = space.maximize(direction.copy())
-            strategy = sample.entry(told)[1]
-            vector, own_term = embed(space, strategy), own(space, strategy)
-            obeying = own_term + float(direction @ vector)
-            gain = worth(space, reply, direction) - obeying
-            payoffs[p] += chance * obeying
-            regrets[p] += chance * max(0.0, gain + oracle_error(space))
-            size = max(size, magnitude(space, own_term, direction, vector))
-            if gain > least_gain:
+        recommended = np.unique(lottery.profiles[:, p])
+        vectors = sample.vectors(p)[sample.numbers[p].searchsorted(recommended)]
+        owns = sample.payoffs[recommended, recommended]
+        for i, told in enumerate(recommended):
+            chance, means, extents = belief(lottery, p, told)
+            direction, gains = game.direction(p, means), game.direction_sizes(p, extents)
+            reply, earned = ask(space, direction), owns + vectors @ direction
+            vector, own_term = embed(space, reply), own(space, reply)
+            best = own_term + float(direction @ vector)
+            size = max(size_of(owns[i], vectors[i], gains), size_of(own_term, vector, gains))
+            size = max(size, solver_size(space))
+            payoffs[p] += chance * earned[i]
+            regrets[p] += chance * max(0.0, best + oracle_error(space) - earned[i])
+            sizes[p] += chance * size
+            if best - earned[i] > least_gain:
                 deviations.append((p, reply))
-    result = Verification(tuple(payoffs.tolist()), tuple(regrets.tolist()), (), size)
+
+            # No strategy that she is ever told to play may beat the oracle's answer.
+            top = int(earned.argmax())
+            excess = earned[top] - best - oracle_error(space)
+            if excess > forgiven(space, max(size, size_of(owns[top], vectors[top], gains)), gains):
+                better = sample.entry(recommended[top])[1]
+                regrets[p], fault = math.inf, fault or contradiction(game, p, reply, better, excess)
+    result = Verification(
+        tuple(payoffs.tolist()),
+        tuple(regrets.tolist()),
+        (),
+        _sizes=tuple(sizes.tolist()),
+        _examined=True,
+        _fault=fault,
+    )
     return result, tuple(deviations)
 
 
-def belief(lottery: Lottery, p: int, told: int) -> tuple[float, list[Array]]:
-    """The chance that p is told this, and everybody's mean embedding if she is."""
+def belief(lottery: Lottery, p: int, told: int) -> tuple[float, list[Array], list[Array]]:
+    """The chance that p is told this, and then everybody's mean embedding and mean size of it."""
     sample, case = lottery.sample, lottery.profiles[:, p] == told
     profiles, chances = lottery.profiles[case], lottery.chances[case]
     joint = np.bincount(profiles.ravel(), chances.repeat(profiles.shape[1]), len(sample))
-    chance = chances.sum()
-    return chance, [
-        joint[mine] @ sample.vectors(k) / chance for k, mine in enumerate(sample.numbers)
-    ]
+    chance, means, extents = chances.sum(), [], []
+    for k, numbers in enumerate(sample.numbers):
+        used = joint[numbers].nonzero()[0]
+        weights, vectors = joint[numbers[used]] / chance, sample.vectors(k)[used]
+        means.append(weights @ vectors)
+        extents.append(weights @ np.abs(vectors))
+    return chance, means, extents
 
 
 def is_small_and_listed(game: Game) -> bool:

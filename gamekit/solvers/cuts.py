@@ -5,7 +5,7 @@ import numpy as np
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
 from gamekit.core.programs import DRIFT
-from gamekit.core.spaces import Maximal, embed, offers, own
+from gamekit.core.spaces import Maximal, ask, embed, offers, own
 from gamekit.solvers.joint import JointProgram
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.swaps import Swaps
@@ -32,7 +32,7 @@ class Cuts:
     def against_best_response(self, p: int, z: Array) -> Rows:
         """Whatever the others do, p earns at least what this reply to z would earn."""
         joint, space = self.joint, self.joint.spaces[p]
-        reply = space.maximize(self.run.game.direction(p, joint.means(z)))
+        reply = ask(space, self.run.game.direction(p, joint.means(z)))
         vector = np.zeros(joint.variables)
         vector[joint.offsets[p] : joint.offsets[p] + space.dim] = embed(space, reply)
         row = self.payoffs[p].copy()

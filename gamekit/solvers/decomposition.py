@@ -15,6 +15,7 @@ from gamekit.core.spaces import (
     Sized,
     Space,
     Strategy,
+    ask,
     embed,
     offers,
     oracle_error,
@@ -31,8 +32,10 @@ class Decomposer:
     """Finds mixtures near one point after another."""
 
     def __init__(self, space: Space) -> None:
-        self.space: Space = WithoutOwnTerm(space) if offers(space, HasOwnTerm) else space
-        self.first = self.space.maximize(np.zeros(space.dim))
+        self.space = space
+        if offers(space, HasOwnTerm):
+            self.space = WithoutOwnTerm(space, linear_own_term(space))
+        self.first = ask(self.space, np.zeros(space.dim))
         self.hull: Hull | None = None
 
     def quickly(self, point: Array) -> MixedStrategy | None:
@@ -68,21 +71,22 @@ class Decomposer:
         if self.reaches(mixed, point):
             return mixed, None
         normal = missing[:-1] / largest_entry(missing[:-1])
-        offset = float(normal @ embed(space, space.maximize(normal.copy()))) + oracle_error(space)
+        offset = float(normal @ embed(space, ask(space, normal))) + oracle_error(space)
         return mixed, (normal, offset)
 
 
-class WithoutOwnTerm:
-    """A space whose oracle counts an own term, made to follow the direction alone."""
+def linear_own_term(space: Space) -> Array:
+    program = space.program if offers(space, Programmed) else None
+    if program is None or program.quadratic.count_nonzero() or program.linear[space.dim :].any():
+        raise GameError("decompose needs an oracle for linear objectives; this one is not linear")
+    return program.linear[: space.dim]
 
-    def __init__(self, space: Space) -> None:
-        self.space, self.dim, self.embed = space, space.dim, space.embed
-        program = space.program if offers(space, Programmed) else None
-        if program is None or program.quadratic.count_nonzero() or program.linear[self.dim :].any():
-            raise GameError(
-                "decompose needs an oracle for linear objectives; this one is not linear"
-            )
-        self.linear = program.linear[: self.dim]
+
+class WithoutOwnTerm:
+    """A space whose oracle counts an own term ``gains @ x``, made to follow the direction alone."""
+
+    def __init__(self, space: Space, gains: Array) -> None:
+        self.space, self.dim, self.embed, self.gains = space, space.dim, space.embed, gains
 
     def maximize(self, direction: Array) -> Strategy:
-        return self.space.maximize(direction * largest_entry(self.linear) - self.linear)
+        return ask(self.space, direction * largest_entry(self.gains) - self.gains)

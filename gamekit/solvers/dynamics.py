@@ -9,7 +9,7 @@ import numpy as np
 
 from gamekit.core import clock
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Strategy, embed, own
+from gamekit.core.spaces import Strategy, ask, embed, own
 from gamekit.core.strategies import average
 from gamekit.solvers.best_pure import Pool
 from gamekit.solvers.joint import JointProgram
@@ -53,7 +53,7 @@ class Dynamics:
             clock.tick()
             p = turn % players
             space, direction = spaces[p], run.game.direction(p, means)
-            reply = space.maximize(direction.copy())
+            reply = ask(space, direction)
             vector = embed(space, reply)
             if (
                 p in strategies

@@ -12,8 +12,9 @@ from gamekit.core.errors import GameError, Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
-from gamekit.core.spaces import Space, embed
+from gamekit.core.spaces import Space, ask, embed
 from gamekit.core.strategies import MixedStrategy, Profile, pure
+from gamekit.solvers.bilinear_form import bilinear_form
 from gamekit.solvers.decomposition import INSIDE
 from gamekit.solvers.hull import Hull
 from gamekit.solvers.run import NashRun
@@ -39,10 +40,10 @@ class Maximin:
         missing = self.hull.approach(self.centre)[:-1]
         if np.linalg.norm(missing) > INSIDE * 1e-3:
             normal = missing / np.linalg.norm(missing)
-            self.cut(normal, normal @ embed(self.space, self.space.maximize(normal.copy())))
+            self.cut(normal, normal @ embed(self.space, ask(self.space, normal)))
             return
         # Step 2: otherwise a payoff cut, from the rival's best response.
-        reply = self.rival.maximize(-(self.matrix.T @ self.centre))
+        reply = ask(self.rival, -(self.matrix.T @ self.centre))
         gains = self.matrix @ embed(self.rival, reply)
         if gains @ self.centre > self.guarantee:
             self.guarantee, self.mixture = gains @ self.centre, self.hull.mixture() or self.mixture
@@ -68,7 +69,7 @@ class Maximin:
         self.matrix = game.matrices[p, 1 - p]
         origin, basis = affine_hull(self.space)
         self.dimension = basis.shape[1]
-        ends = [embed(self.space, self.space.maximize(axis)) for axis in np.r_[basis.T, -basis.T]]
+        ends = [embed(self.space, ask(self.space, axis)) for axis in np.r_[basis.T, -basis.T]]
         extent = np.array([origin, *ends]) @ basis
         low, high = extent.min(axis=0), extent.max(axis=0)
         self.centre = origin + basis @ ((low + high) / 2 - origin @ basis)
@@ -76,7 +77,7 @@ class Maximin:
         self.first_size = float(np.linalg.norm(self.axes))
         self.hull = Hull(self.space, largest_entry(np.array([origin, *ends])))
         self.guarantee = -math.inf
-        self.mixture = pure(self.space.maximize(np.zeros(self.space.dim)))
+        self.mixture = pure(ask(self.space, np.zeros(self.space.dim)))
         self.done = self.dimension == 0
 
 
@@ -87,7 +88,8 @@ def ellipsoid(run: NashRun) -> Profile:
             f"the ellipsoid method takes spaces of dimension at most {LARGEST_DIM}, and this game "
             f"has {dim}; use method='auto' or method='double-oracle'"
         )
-    searches = [Maximin(run.game, p) for p in (0, 1)]
+    game = bilinear_form(run.game)
+    searches = [Maximin(game, p) for p in (0, 1)]
     n = max(1, *(search.dimension for search in searches))
     # In 2 n^2 steps the mean radius falls by a factor of e, so this is far past rounding error.
     for _ in range(400):
@@ -108,13 +110,13 @@ def affine_hull(space: Space) -> tuple[Array, Array]:
 
     In its own coordinates a polytope has no volume, which is what the method's proof counts.
     """
-    origin = embed(space, space.maximize(np.zeros(space.dim)))
+    origin = embed(space, ask(space, np.zeros(space.dim)))
     spanning: list[Array] = []
     flat: list[Array] = []
     for count in range(space.dim):
         known = np.reshape(spanning + flat, (count, space.dim))
         direction = np.linalg.qr(known.T, mode="complete").Q[:, -1]
-        reaches = [embed(space, space.maximize(sign * direction)) - origin for sign in (1, -1)]
+        reaches = [embed(space, ask(space, sign * direction)) - origin for sign in (1, -1)]
         reach = max(reaches, key=lambda vector: abs(direction @ vector))
         if abs(direction @ reach) > INSIDE * largest_entry(np.r_[origin, reach]):
             spanning.append(reach)

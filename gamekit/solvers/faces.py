@@ -7,7 +7,7 @@ import numpy as np
 from gamekit.core import clock
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
-from gamekit.core.spaces import Space, Strategy, embed
+from gamekit.core.spaces import Space, Strategy, ask, embed
 from gamekit.core.strategies import MixedStrategy, mix
 from gamekit.solvers.hull import EXACT
 
@@ -48,4 +48,4 @@ class Face:
     def maximize(self, direction: Array) -> Strategy:
         gains = np.full(self.space.dim, -2 * np.abs(direction).sum() - 1)
         gains[self.used] = direction
-        return self.space.maximize(gains)
+        return ask(self.space, gains)

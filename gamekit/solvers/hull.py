@@ -9,7 +9,7 @@ from scipy.linalg import qr_delete, solve_triangular
 
 from gamekit.core import clock
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Space, Strategy, embed
+from gamekit.core.spaces import Space, Strategy, ask, embed
 from gamekit.core.strategies import MixedStrategy, mix
 
 # Distances are relative to the size of the coordinates. Rounding error allows this one.
@@ -45,7 +45,7 @@ class Hull:
             clock.tick()
             self.calls += 1
             # Steps 3 and 4: ask for the vertex furthest along what is missing, and add it.
-            strategy = self.space.maximize(missing[:-1] / distance)
+            strategy = ask(self.space, missing[:-1] / distance)
             if not self._add(strategy, missing):
                 break
             missing = self._refit(target)

@@ -9,7 +9,7 @@ import numpy as np
 from gamekit.core import clock, inputs
 from gamekit.core.errors import Stopped
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Space, Strategy, embed
+from gamekit.core.spaces import HasOwnTerm, Programmed, Space, Strategy, ask, embed, offers, own
 from gamekit.core.strategies import MixedStrategy, Profile, mix
 from gamekit.solvers.run import NashRun
 
@@ -36,7 +36,8 @@ def perturbed_leader(run: NashRun, *, rounds: Any = USUAL_ROUNDS) -> Profile:
             next_check = count * CHECK_SPACING
             profile = tuple(learner.average() for learner in learners)
             means = [learner.total_played / count for learner in learners]
-            result = run.check(profile, (means, [0.0, 0.0]))
+            owns = [learner.total_own / count for learner in learners]
+            result = run.check(profile, (means, owns))
             run.record(f"round {count}", result.regret, strategies=profile)
             if not run.tempted(result.regrets):
                 return profile
@@ -55,6 +56,7 @@ class Learner:
         self.rounds = 0
         self.total_direction = np.zeros(space.dim)
         self.total_played = np.zeros(space.dim)
+        self.total_own = 0.0
         # The extremes of each coordinate of the directions so far.
         self.lowest = np.zeros(space.dim)
         self.highest = np.zeros(space.dim)
@@ -65,15 +67,26 @@ class Learner:
         # The theorem's width is for the worst case. This one has each coordinate's own units.
         width = math.sqrt(self.rounds) * (self.highest - self.lowest)
         noise = width * self.rng.uniform(-0.5, 0.5, self.space.dim)
-        strategy = self.space.maximize(self.total_direction + noise)
+        strategy = ask(self.space, self.per_round(self.total_direction + noise))
 
         vector = embed(self.space, strategy)
         self.total_played += vector
+        self.total_own += own(self.space, strategy)
         places = vector.nonzero()[0]
         key = places.tobytes() + vector[places].tobytes()
         self.strategies.setdefault(key, strategy)
         self.times_played[key] += 1
         return vector
+
+    def per_round(self, total: Array) -> Array:
+        """An oracle counts the own term once, though she would have earned it in every round."""
+        space = self.space
+        if not offers(space, HasOwnTerm):
+            return total
+        mean = total / max(self.rounds, 1)
+        if offers(space, Programmed) and space.program.helpers:  # noise must not make a cost a gain
+            return np.clip(mean, self.lowest, self.highest)
+        return mean
 
     def observe(self, direction: Array) -> None:
         self.lowest = np.minimum(self.lowest, direction) if self.rounds else direction

@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from gamekit.core import clock
+from gamekit.core import clock, tolerance
+from gamekit.core.errors import Contradiction
 from gamekit.core.game import Game, finite_part, legal_profile
 from gamekit.core.spaces import Strategy, oracle_error
 from gamekit.core.strategies import Profile, pure
-from gamekit.core.tolerance import USUAL_TOL, worthwhile_tol
-from gamekit.core.verification import Moments, Verification, assess, moments
+from gamekit.core.verification import FORGIVEN, Moments, Verification, assess, examine, moments
 
 Answer = TypeVar("Answer")  # a profile, or a lottery over profiles
 
@@ -62,28 +62,49 @@ class Candidate(Generic[Answer]):
 
 class Run(Generic[Answer]):
     def __init__(self, game: Game, tol: float | None, rng: np.random.Generator) -> None:
-        """Without a `tol`, the run aims at what is worthwhile for the payoffs that it meets."""
-        self.game, self.rng = game, rng
-        self.tol, self.tol_given = (USUAL_TOL, False) if tol is None else (tol, True)
+        """Without a `tol`, each player's follows the size of her payoffs at the last check."""
+        self.game, self.rng, self.given_tol = game, rng, tol
+        self.tols = [tol or 0.0] * len(game.spaces)
+        # Payoffs may shrink to 0 on the way from a reader's own start, so its size counts too.
+        self.counts_start, self.least_size = False, 0.0
         self.history: list[Step] = []
         self.best: Candidate[Answer] | None = None
         self.on_step: Callable[[Step], Any] | None = None
         self._began = time.monotonic()
 
+    @property
+    def tol(self) -> float:
+        return max(self.tols)
+
+    def aim(self, size: float) -> float:
+        """The tolerance for payoffs of this size."""
+        return tolerance.aim(size) if self.given_tol is None else self.given_tol
+
+    def sizes(self, check: Verification) -> list[float]:
+        return [max(size, self.least_size) for size in check._sizes]
+
+    def tols_for(self, check: Verification) -> list[float]:
+        return tolerance.aims(self.sizes(check)) if self.given_tol is None else self.tols
+
     def offer(self, candidate: Candidate[Answer]) -> None:
         """Keep the answer of least regret, in case the run is cut short."""
-        if self.best is None or candidate.check.regret <= self.best.check.regret:
+        check = candidate.check
+        if self.best is None and self.counts_start:
+            self.least_size = min(max(check._sizes), tolerance.ORDINARY)
+        if check._fault is not None:  # whatever that oracle said before proves nothing either
             self.best = candidate
-        if not self.tol_given:
-            self.tol = worthwhile_tol(candidate.check)
+            raise Contradiction(check._fault)
+        if self.best is None or check.regret <= self.best.check.regret:
+            self.best = candidate
+        self.tols = self.tols_for(check)
 
     def tempted(self, regrets: Sequence[float]) -> list[int]:
         """Who gains too much. An oracle that is cruder than `tol` is followed to `tol`."""
         players = []
-        for p, space in enumerate(self.game.spaces):
+        for p, (space, tol) in enumerate(zip(self.game.spaces, self.tols, strict=True)):
             error = oracle_error(space)
-            allowance = error if self.tol <= error < math.inf else 0
-            if regrets[p] > self.tol + allowance:
+            allowance = error if tol <= error < math.inf else 0
+            if regrets[p] > tol + allowance:
                 players.append(p)
         return players
 
@@ -109,7 +130,18 @@ class NashRun(Run[Profile]):
         # Past the time limit, the last answer may have been cut short.
         if self._asked is None or self._asked[:2] != (game, question) or clock.remaining() <= 0:
             self._asked = game, question, assess(game, means, owns, profile)
-        return self._asked[2]
+        result = self._asked[2]
+        return examine(self.game, profile, result) if self.is_in_doubt(result) else result
+
+    def is_in_doubt(self, check: Verification) -> bool:
+        """Whether an oracle may have erred, or the true sizes could make a player content."""
+        pairs = zip(check.regrets, self.tols_for(check), strict=True)
+        if self.given_tol is None and any(
+            tol < regret <= tolerance.USUAL_TOL for regret, tol in pairs
+        ):
+            return True
+        triples = zip(check.payoffs, check._claims, check._sizes, strict=True)
+        return any(payoff - claim > FORGIVEN * size for payoff, claim, size in triples)
 
     def check(self, profile: Profile, known: Moments | None = None) -> Verification:
         """Evaluate a profile, and keep it if it is the best so far."""
@@ -128,12 +160,12 @@ class TruncatedRun(NashRun):
     """A run on a finite part of an infinite game. Whatever it finds goes to the whole run."""
 
     def __init__(self, part: Game, whole: NashRun) -> None:
-        super().__init__(part, whole.tol, whole.rng)
+        super().__init__(part, whole.given_tol, whole.rng)
         self.whole = whole
 
     def offer(self, candidate: Candidate[Profile]) -> None:
         self.whole.check(legal_profile(self.whole.game, candidate.answer))
-        self.tol = self.whole.tol
+        self.tols = self.whole.tols
 
     def record(self, event: str, regret: float | None = None, **details: Any) -> None:
         self.whole.record(event, regret, **details)

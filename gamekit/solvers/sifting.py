@@ -14,7 +14,7 @@ from gamekit.backends.lp import FEASIBILITY
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import is_sparse
-from gamekit.core.spaces import Description, Separating, embed, offers
+from gamekit.core.spaces import Description, Separating, ask, embed, offers
 from gamekit.solvers.saddle_lp import SaddleLP
 
 # With fewer coordinates than this, one LP on them all is over in a moment.
@@ -60,7 +60,7 @@ class SiftedLP:
         if coordinates < FEWEST_COORDINATES:
             return None
         # Any pure strategy's coordinates keep the LP feasible.
-        kept = [embed(s, s.maximize(np.zeros(s.dim))).nonzero()[0] for s in game.spaces]
+        kept = [embed(s, ask(s, np.zeros(s.dim))).nonzero()[0] for s in game.spaces]
         while sum(map(len, kept)) <= LARGEST_SHARE * coordinates:
             # Step 1: solve the LP with the other coordinates at zero.
             first, second = map(restricted, self.descriptions, kept)

@@ -8,7 +8,7 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Programmed, Space, Strategy, offers
+from gamekit.core.spaces import Programmed, Space, Strategy, ask, offers
 from gamekit.core.strategies import Profile, pure
 from gamekit.solvers.joint import JointProgram
 from gamekit.solvers.run import Run
@@ -46,9 +46,9 @@ def each_alone(game: Game) -> Profile:
 
 def best_alone(space: Space) -> Strategy:
     try:
-        return space.maximize(np.zeros(space.dim))
+        return ask(space, np.zeros(space.dim))
     except GameError:
         if not offers(space, Programmed):
             raise
         # Her payoff may be bounded only by what the others do. Then any strategy will serve.
-        return space.maximize(-space.program.linear[: space.dim])
+        return ask(space, -space.program.linear[: space.dim])

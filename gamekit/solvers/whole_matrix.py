@@ -4,9 +4,11 @@ import numpy as np
 
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
+from gamekit.core.matrices import largest_entry
 from gamekit.core.spaces import Listed, offers
 from gamekit.core.strategies import Profile, mix, pure
 from gamekit.finite.lemke import Lemke
+from gamekit.finite.wide_range import is_swamped, solve_wide
 from gamekit.solvers.run import NashRun
 
 
@@ -26,5 +28,8 @@ def pivot(run: NashRun) -> Profile:
         return pure(int(best_rows[stable[0]])), pure(int(stable[0]))
     payoffs = np.zeros((rows + columns, rows + columns))
     payoffs[:rows, rows:], payoffs[rows:, :rows] = first, second
-    x = Lemke(run.rng, run.tol / 2).solve(payoffs, np.repeat([0, 1], first.shape))
+    owners = np.repeat([0, 1], first.shape)
+    x = Lemke(run.rng).solve(payoffs, owners, run.aim(largest_entry(payoffs)) / 2)
+    if is_swamped(payoffs, owners, x):
+        x = solve_wide(payoffs, owners, x, run.rng)
     return mix(range(rows), x[:rows]), mix(range(columns), x[rows:])

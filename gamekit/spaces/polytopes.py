@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from gamekit.backends.scaling import largest_in_rows, power_of_two
 from gamekit.backends.search import maximize
 from gamekit.core import inputs
-from gamekit.core.errors import GameError
+from gamekit.core.errors import GameError, Stalled
+from gamekit.core.inputs import Array
 from gamekit.core.matrices import is_sparse
 from gamekit.core.programs import Infeasible, Program, Unbounded
 from gamekit.core.spaces import Description
-from gamekit.spaces.integer_programs import IntegerPoints
+from gamekit.spaces.integer_programs import IntegerPoints, describe_numbers
+
+# Each round takes the square root of what is left of the rows' and columns' units.
+BALANCING_ROUNDS = 10
 
 
 class Polytope(IntegerPoints):
@@ -46,10 +51,18 @@ class Polytope(IntegerPoints):
         )
         super().__init__(program, "the polytope")
         try:
-            for direction in [*np.eye(n), -np.ones(n)]:  # these span every direction positively
-                maximize(program.changed(linear=direction))
+            # No row's slack can grow without limit if their sum cannot. And the slacks determine
+            # x, if A has full rank.
+            balanced, units = equilibrated(self.A)
+            maximize(program.changed(linear=-balanced.sum(axis=0) * units))
+            if np.linalg.matrix_rank(balanced) < n:
+                raise Unbounded
         except Infeasible:
             raise GameError("the polytope is empty: no x has A @ x <= b") from None
+        except Stalled:
+            raise GameError(
+                f"no point of the polytope was found: {describe_numbers(program)}"
+            ) from None
         except Unbounded:
             raise GameError("A @ x <= b is unbounded; add rows that bound every variable") from None
 
@@ -57,4 +70,16 @@ class Polytope(IntegerPoints):
         """x is a difference of two nonnegative vectors, and each row gets a slack."""
         rows, eye = len(self.b), np.eye(self.dim)
         projection = np.hstack([eye, -eye, np.zeros((self.dim, rows))])
-        return Description(np.hstack([self.A, -self.A, np.eye(rows)]), self.b, projection)
+        sizes = power_of_two(largest_in_rows(self.program))  # so that a row's unit does not matter
+        scaled = self.A / sizes[:, None]
+        return Description(np.hstack([scaled, -scaled, np.eye(rows)]), self.b / sizes, projection)
+
+
+def equilibrated(matrix: Array) -> tuple[Array, Array]:
+    """The matrix with rows and columns of size about 1, and what each column was divided by."""
+    units = np.ones(matrix.shape[1])
+    for _ in range(BALANCING_ROUNDS):
+        by_row = power_of_two(np.sqrt(np.abs(matrix).max(axis=1, keepdims=True)))
+        by_column = power_of_two(np.sqrt(np.abs(matrix).max(axis=0)))
+        matrix, units = matrix / by_row / by_column, units * by_column
+    return matrix, units
