@@ -14,15 +14,15 @@ from gamekit.api.session import Session, checked_tol, checked_weights, require_c
 from gamekit.backends.search import NoBound, with_bounds
 from gamekit.backends.tightening import propagated
 from gamekit.core import inputs
-from gamekit.core.errors import GameError
+from gamekit.core.errors import GameError, Stopped
 from gamekit.core.game import Game
 from gamekit.core.programs import Infeasible, Program
 from gamekit.core.spaces import Listed, Maximal, Programmed, offers
 from gamekit.core.strategies import Profile
-from gamekit.core.verification import examine
+from gamekit.core.verification import Verification, examine
 from gamekit.solvers.best_pure import Pool, Search, ranked
 from gamekit.solvers.joint import JointProgram
-from gamekit.solvers.listing import grid_size, listing
+from gamekit.solvers.listing import grid_size, is_chosen, listing
 from gamekit.solvers.planner import Planner
 from gamekit.solvers.run import Candidate, NashRun
 from gamekit.solvers.sieve import Sieve
@@ -34,7 +34,10 @@ FEW_PROFILES = 2**16
 LARGEST_LIST = 4_000_000
 # The planner's LP cannot tell neighbouring values apart in a product of wider integers than this.
 WIDEST_INTEGER = 20_000
+# Values that differ by more than this share of the payoffs' size have to be told apart.
+BLURRED = 1e-5
 
+SWAMPED = "some payoffs are too large, beside those in play, for floating point to rank equilibria"
 INCOMPLETE = "the list of pure equilibria is incomplete"
 
 
@@ -54,7 +57,7 @@ def bounded_programs(game: Game, purpose: str) -> list[Program]:
             )
         try:
             with np.errstate(all="ignore"):
-                boxes.append(propagated(with_bounds(space.program, ~space.program.is_helper)))
+                boxes.append(propagated(with_bounds(space.program, is_chosen(space.program))))
         except Infeasible:
             raise GameError(f"{name} has no feasible strategy") from None
         except NoBound as missing:
@@ -77,11 +80,12 @@ def suits_the_sieve(game: Game, boxes: list[Program], purpose: str) -> bool:
     ):
         return True
     for name, box in zip(game.player_names, boxes, strict=True):
-        if box.curves or (box.upper - box.lower)[~box.is_helper].max(initial=0) > WIDEST_INTEGER:
+        is_wide = (box.upper - box.lower)[is_chosen(box)].max(initial=0) > WIDEST_INTEGER
+        if is_wide or box.curves or (box.is_hidden & ~box.integer).any():
             raise GameError(
                 f"the game is too large for {purpose}: its strategies cannot be listed, and {name} "
-                f"has a log, a sqrt or an integer with over {WIDEST_INTEGER:,} values. Narrow the "
-                "bounds, or use solve"
+                f"has an integer with over {WIDEST_INTEGER:,} values, or a function such as log, "
+                "sqrt, huber or sum_largest. Use solve"
             )
     return False
 
@@ -112,6 +116,12 @@ class PureSearch:
     @property
     def bound(self) -> float:
         return math.inf if self.search is None else self.search.bound
+
+    def blur(self, check: Verification) -> float:
+        """By how much the ranking may be off near this equilibrium, if that is enough to matter."""
+        resolution = 0.0 if self.search is None else self.search.resolution
+        size = float(np.abs(self.pool.weights) @ check._sizes) or math.inf
+        return resolution if resolution > BLURRED * size else 0.0
 
 
 def best_pure(
@@ -163,6 +173,8 @@ def best_pure(
         value = float(pool.weights @ found.check.payoffs)
     if found is None:
         return None
+    if session.stop is None and (blur := ranking.blur(found.check)):
+        session.stop, value = Stopped(SWAMPED), value + blur
     unproved = "a better equilibrium may exist" if session.stop and value > -math.inf else None
     facts = session.conclude(
         examine(game, found.answer, found.check), session.stop is None, unproved
@@ -205,6 +217,8 @@ def pure_equilibria(
 
 def listed_in_turn(ranking: PureSearch, session: Session) -> Iterator[Equilibrium]:
     def result(found: Candidate[Profile]) -> Equilibrium:
+        if ranking.blur(found.check):
+            warnings.warn(f"the order may be wrong; {SWAMPED}", RuntimeWarning, stacklevel=3)
         facts = session.conclude(examine(ranking.run.game, found.answer, found.check))
         ranking.run.history.clear()  # each has the steps since the last
         return Equilibrium(strategies=found.answer, method="pure-equilibria", **facts)

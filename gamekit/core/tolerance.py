@@ -21,13 +21,15 @@ STALLED = 1e-10
 
 
 def aim(size: float) -> float:
-    """What a method should aim at, for a player of this size."""
-    return SMALL_AIM * size if size < ORDINARY else max(USUAL_TOL, NEGLIGIBLE * size)
+    """What a method should aim at, for a player of this size: six digits at the very least."""
+    if size < ORDINARY:
+        return SMALL_AIM * size
+    return max(USUAL_TOL * min(size, 1), NEGLIGIBLE * size)
 
 
 def aims(sizes: Sequence[float]) -> list[float]:
     """For each player. One with nothing at stake goes by the others, and so does rounding error."""
-    largest = max(sizes) or ORDINARY
+    largest = max(sizes) or 1.0
     least = min(NEGLIGIBLE * largest, USUAL_TOL)
     return [max(aim(size or largest), least) for size in sizes]
 
@@ -36,10 +38,10 @@ def default_tols(
     regrets: Sequence[float], sizes: Sequence[float], cut_short: bool = False
 ) -> list[float]:
     """Each player's tolerance for a final answer. A solve cut short might have got further."""
-    largest, tols = max(sizes) or ORDINARY, []
+    largest, tols = max(sizes) or 1.0, []
     for regret, size, aimed in zip(regrets, sizes, aims(sizes), strict=True):
         size = size or largest
-        tol = max(min(aimed, USUAL_TOL), NOISE * size)
+        tol = aimed if size < ORDINARY else max(USUAL_TOL, NOISE * size)
         excusable = (
             NEGLIGIBLE * size if cut_short else max(STALLED * size, USUAL_TOL * min(largest, 1))
         )

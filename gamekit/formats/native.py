@@ -13,8 +13,10 @@ from gamekit.core.game import Game
 from gamekit.formats import files
 from gamekit.formats import native_parts as parts
 
-# gamekit/2 adds helpers to integer games. A game with none is written as gamekit/1.
-VERSION = 2
+# The version that added each key of an integer game's players. A game is written in the oldest
+# version that holds it.
+ADDED_IN = {"helpers": 2, "hidden": 3}
+VERSION = 3
 
 
 def constructor_arguments(game: Game) -> Mapping[str, Any]:
@@ -48,7 +50,8 @@ FAMILIES = {
 def needed_version(contents: Mapping[str, Any]) -> int:
     players = contents.get("players")
     entries = players if isinstance(players, list) else []
-    return 2 if any(isinstance(each, dict) and "helpers" in each for each in entries) else 1
+    used = {key for each in entries if isinstance(each, dict) for key in each}
+    return max((ADDED_IN[key] for key in used & ADDED_IN.keys()), default=1)
 
 
 def write(game: Game) -> str:
@@ -65,7 +68,7 @@ def write(game: Game) -> str:
 
 
 def check_version(data: Any) -> None:
-    expected = 'expected a JSON object with "format": "gamekit/1" or "gamekit/2"'
+    expected = 'expected a JSON object with "format": "gamekit/1", "gamekit/2" or "gamekit/3"'
     if not isinstance(data, dict) or "format" not in data:
         raise GameError(f"this is not a saved game; {expected}")
     found = re.fullmatch(r"gamekit/([1-9]\d{0,8})", str(data["format"]))
@@ -76,8 +79,11 @@ def check_version(data: Any) -> None:
             f"the format is {found[0]}, and this gamekit reads up to gamekit/{VERSION}; "
             "upgrade the gamekit-book package"
         )
-    if int(found[1]) < needed_version(data):
-        raise GameError(f'the format is {found[0]}, which has no "helpers"; expected gamekit/2')
+    if int(found[1]) < (needed := needed_version(data)):
+        key = next(key for key, version in ADDED_IN.items() if version == needed)
+        raise GameError(
+            f'the format is {found[0]}, which has no "{key}"; expected gamekit/{needed}'
+        )
 
 
 def read(path: Path) -> Game:

@@ -10,7 +10,7 @@ from scipy import sparse
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.matrices import RepeatedTable
-from gamekit.core.programs import CURVES, Helper, Program
+from gamekit.core.programs import CURVES, Definitions, Helper, Program
 from gamekit.formats.files import keys
 from gamekit.games import BilinearGame, MatchingDuel, RankingDuel, SearchTreeDuel
 from gamekit.games.blotto import check_troops
@@ -60,6 +60,16 @@ def write_player(space: Any) -> dict[str, Any]:
         key: [None if x == absent else x for x in getattr(program, key).tolist()]
         for key, absent in BOUNDS.items()
     }
+    extras: dict[str, Any] = {}
+    if program.helpers:
+        extras["helpers"] = [helper._asdict() for helper in program.helpers]
+    if program.definitions is not None:
+        _, first_row, linear, quadratic = program.definitions
+        extras["hidden"] = {
+            "first_row": first_row,
+            "linear": linear,
+            "quadratic": write_sparse(quadratic),
+        }
     return {
         "variables": space.variables,
         "integer": program.integer,
@@ -68,9 +78,7 @@ def write_player(space: Any) -> dict[str, Any]:
         "quadratic": write_sparse(program.quadratic),
         "matrix": write_sparse(program.matrix),
         **bounds,
-        **(
-            {"helpers": [helper._asdict() for helper in program.helpers]} if program.helpers else {}
-        ),
+        **extras,
     }
 
 
@@ -101,9 +109,18 @@ def read_helper(name: str, data: Any, program: Program, first: int) -> Helper:
     return Helper(kind, column, tuple(sources))
 
 
+def read_definitions(name: str, data: Any, program: Program, variables: int) -> Definitions:
+    keys(name, data, ["first_row", "linear", "quadratic"])
+    rows, n = program.matrix.shape
+    first_row = inputs.integer(f"{name}.first_row", data["first_row"], 0, rows)
+    linear = inputs.numbers(f"{name}.linear", data["linear"], (n,))
+    quadratic = read_sparse(f"{name}.quadratic", data["quadratic"], (n, n))
+    return Definitions(variables, first_row, linear, (quadratic + quadratic.T) / 2)
+
+
 def read_player(name: str, data: Any) -> tuple[Program, int]:
     required = ["integer", "linear", "quadratic", "matrix", *BOUNDS]
-    keys(name, data, required, ["constant", "variables", "helpers"])
+    keys(name, data, required, ["constant", "variables", "helpers", "hidden"])
     linear = inputs.numbers(f"{name}.linear", data["linear"], (None,))
     n, rows = len(linear), len(inputs.items(f"{name}.row_lower", data["row_lower"]))
     bounds: dict[str, Any] = {}
@@ -126,6 +143,9 @@ def read_player(name: str, data: Any) -> tuple[Program, int]:
         first = helpers[-1].column + 1 if helpers else variables
         helpers.append(read_helper(f"{name}.helpers[{i}]", entry, program, first))
     program = replace(program, helpers=tuple(helpers))
+    if "hidden" in data:
+        definitions = read_definitions(f"{name}.hidden", data["hidden"], program, variables)
+        return replace(program, definitions=definitions), variables
     if ((program.lower != program.upper) & ~program.is_helper)[variables:].any():
         raise GameError(
             f"{name}: each variable after the first {variables} needs equal bounds, or a helper"

@@ -81,8 +81,8 @@ def domain(variable: Any) -> tuple[Array, Array, Array]:
     lower = np.where(binary | marks["nonneg"] | marks["pos"], lower.clip(min=0), lower)
     upper = np.where(binary, upper.clip(max=1), upper)
     upper = upper.clip(max=0) if marks["nonpos"] or marks["neg"] else upper
-    absent = ~in_pattern(variable).ravel()
-    lower, upper = np.where(absent, [lower.clip(min=0), upper.clip(max=0)], [lower, upper])
+    is_free = in_pattern(variable).ravel()
+    lower, upper = np.where(is_free, [lower, upper], [lower.clip(min=0), upper.clip(max=0)])
     return lower, upper, binary | whole
 
 

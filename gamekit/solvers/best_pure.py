@@ -56,6 +56,11 @@ class Pool:
     def best_value(self) -> float:
         return -self.waiting[0][0] if self.waiting else -math.inf
 
+    @property
+    def size(self) -> float:
+        """Of the payoffs in the profile of least regret so far."""
+        return max(self.run.best.check._sizes) if self.run.best else 0.0
+
     def pop(self) -> Candidate[Profile]:
         return heapq.heappop(self.waiting)[-1]
 

@@ -61,6 +61,7 @@ Stages = Iterator[tuple[str, Profile]]  # each profile with the name of the stag
 def compact_lp(run: NashRun) -> Profile:
     required(run.game, Described, "linear_description")
     game = bilinear_form(run.game)
+    descriptions = described(game)  # one that is too large is refused before any other work
 
     def stages() -> Stages:
         if is_listed(game):
@@ -68,7 +69,7 @@ def compact_lp(run: NashRun) -> Profile:
         else:
             size = max(space.dim for space in game.spaces)
             yield from (("sample", profile) for profile in Scout(run).before_exact(size))
-        yield from (("compact LP", profile) for profile in exact_profiles(game))
+        yield from (("compact LP", profile) for profile in exact_profiles(game, descriptions))
 
     return first_equilibrium(run, stages())
 
@@ -99,14 +100,19 @@ def relax(run: NashRun) -> Profile:
         if size <= LARGEST_EXACT or is_behind:
             yield from (("sample", profile) for profile in scout.before_exact(size))
         if size <= LARGEST_EXACT:
-            yield from (("compact LP", lift(profile)) for profile in exact_profiles(game))
+            exact = exact_profiles(game, described(game))
+            yield from (("compact LP", lift(profile)) for profile in exact)
 
     return first_equilibrium(run, stages())
 
 
-def exact_profiles(game: Game) -> Iterator[Profile]:
+def described(game: Game) -> list[Description]:
     spaces = required(game, Described, "linear_description")
-    first, second = (Description(*space.linear_description()) for space in spaces)
+    return [Description(*space.linear_description()) for space in spaces]
+
+
+def exact_profiles(game: Game, descriptions: list[Description]) -> Iterator[Profile]:
+    first, second = descriptions
     solver = "ipm" if np.shape(first.matrix)[1] > SIMPLEX_VARIABLES else "simplex"
     lp = SaddleLP(first, second, game.matrices[0, 1], solver)
     return (profile for profile, _ in saddle_profiles(game, lp) if profile)

@@ -7,6 +7,7 @@ from gamekit.core.matrices import largest_entry
 from gamekit.core.programs import DRIFT
 from gamekit.core.spaces import Maximal, ask, embed, offers, own
 from gamekit.solvers.joint import JointProgram
+from gamekit.solvers.proposals import softened
 from gamekit.solvers.run import NashRun
 from gamekit.solvers.swaps import Swaps
 
@@ -21,9 +22,10 @@ Rows = tuple[Array, Array]  # of cuts ``rows @ z >= least``
 
 
 class Cuts:
-    def __init__(self, joint: JointProgram, payoffs: Array, run: NashRun) -> None:
-        """`payoffs[p] @ z` is what p earns, apart from a constant."""
+    def __init__(self, joint: JointProgram, payoffs: Array, run: NashRun, size: float) -> None:
+        """`payoffs[p] @ z` is what p earns, apart from a constant. `size` is for `softened`."""
         self.joint, self.payoffs, self.run = joint, payoffs, run
+        self.size = size
         self.swaps = [Swaps(joint, p) for p in range(len(payoffs))]
         self.reactions = [cross.T.tocsr() for cross in joint.cross]
         self.kinds = self.against_best_response, self.against_swaps, self.against_unused_room
@@ -37,6 +39,7 @@ class Cuts:
         vector[joint.offsets[p] : joint.offsets[p] + space.dim] = embed(space, reply)
         row = self.payoffs[p].copy()
         row[: joint.variables] -= self.reactions[p] @ vector
+        row = softened(row, joint, self.size)
         least = own(space, reply) - space.program.constant
         unit = largest_entry(row)
         least = (least - self.run.tol - DRIFT * (abs(least) + abs(space.program.constant))) / unit

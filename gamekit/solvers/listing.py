@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from gamekit.backends.relaxation import STRICT
+from gamekit.backends.search import completed
 from gamekit.core import clock
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import Matrix
-from gamekit.core.programs import Program
+from gamekit.core.programs import Infeasible, Program
 from gamekit.core.spaces import Listed, Programmed, Strategy, offers
 
 
@@ -21,9 +22,14 @@ class Listing(NamedTuple):
     strategy: Callable[[int], Strategy]  # from the number of a row
 
 
+def is_chosen(program: Program) -> Array:
+    """A mask of the variables whose values are gone through. The others follow from them."""
+    return ~program.is_helper & (program.integer | ~program.is_hidden)
+
+
 def grid_size(box: Program) -> float:
     """The number of whole points within a program's bounds."""
-    counts = (box.upper - box.lower + 1)[~box.is_helper]
+    counts = (box.upper - box.lower + 1)[is_chosen(box)]
     return math.exp(min(np.log(counts).sum(), 700))
 
 
@@ -36,15 +42,19 @@ def listing(space: Programmed, box: Program) -> Listing:
             space.listed().__getitem__,
         )
     program = space.program
-    free = np.flatnonzero(~box.is_helper & (box.lower < box.upper))
+    free = np.flatnonzero(is_chosen(box) & (box.lower < box.upper))
     counts = (box.upper - box.lower + 1)[free].astype(int)
-    points = np.tile(np.where(box.is_helper, 0, box.lower), (counts.prod(), 1))
+    points = np.tile(np.where(is_chosen(box), box.lower, 0), (counts.prod(), 1))
     if len(free):
         points[:, free] += np.transpose(np.unravel_index(np.arange(len(points)), counts))
     if program.helpers:
+        needs_solver = (program.is_hidden & ~program.integer).any()
         for point in points:
             clock.tick()
-            point[:] = program.lift(point)
+            try:
+                point[:] = completed(program, point) if needs_solver else program.lift(point)
+            except Infeasible:  # outside a function's domain
+                point[:] = np.nan
         points = points[np.isfinite(points).all(axis=1)]
     points = points[feasible(program, points)]
     squares = (points @ program.quadratic * points).sum(axis=1)

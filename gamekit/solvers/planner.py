@@ -43,8 +43,8 @@ class Node:
 class Planner:
     def __init__(self, pool: Pool, joint: JointProgram, only_best: bool) -> None:
         self.pool, self.only_best = pool, only_best
-        self.lp = ProposalLP(joint, pool.weights)
-        self.cuts = Cuts(joint, self.lp.payoffs, pool.run)
+        self.lp = ProposalLP(joint, pool.weights, pool.size)
+        self.cuts = Cuts(joint, self.lp.payoffs, pool.run, pool.size)
         self.dynamics = Dynamics(pool, joint)
         self.branching = Branching(self.lp)
         self.ages, self.visits = itertools.count(0, -1), 0

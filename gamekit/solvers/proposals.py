@@ -19,6 +19,8 @@ from gamekit.solvers.joint import JointProgram
 OBJECTIVE = 1e3
 # Values are known to about this share of that term.
 RESOLUTION = 1e-10
+# A penalty counts as at most this many times the payoffs.
+PENALTY = 1e3
 # Between nodes, once there are more cuts than this, those that are slack are dropped.
 MOST_CUTS = 80
 # Edge weights by the Devex rule, and no scaling, make each of many short solves quicker.
@@ -32,11 +34,21 @@ class Proposal(NamedTuple):
     costs: Array  # of changing each of those, at least
 
 
+def softened(gains: Array, joint: JointProgram, size: float) -> Array:
+    """With each huge penalty made smaller, so that an LP can still see the other terms.
+
+    No point is worth less than it was, so bounds and cuts stay true.
+    """
+    harshest = PENALTY * max(size, gains.max(initial=0)) or np.inf
+    return np.where(joint.program.lower >= 0, gains.clip(min=-harshest), gains)
+
+
 class ProposalLP:
-    def __init__(self, joint: JointProgram, weights: Array) -> None:
+    def __init__(self, joint: JointProgram, weights: Array, size: float) -> None:
+        """`size` is that of the payoffs of some profile."""
         self.joint, self.deciding = joint, joint.deciding
         self.payoffs = np.array([joint.objective([p]).linear for p in range(len(weights))])
-        self.gains = weights @ self.payoffs
+        self.gains = softened(weights @ self.payoffs, joint, size * largest_entry(weights))
         self.constant = weights @ [space.program.constant for space in joint.spaces]
         self.largest_gain = largest_entry(self.gains)
         self.unit = self.largest_gain / OBJECTIVE

@@ -90,7 +90,7 @@ class Run(Generic[Answer]):
         """Keep the answer of least regret, in case the run is cut short."""
         check = candidate.check
         if self.best is None and self.counts_start:
-            self.least_size = min(max(check._sizes), tolerance.ORDINARY)
+            self.least_size = min(max(check._sizes), 1.0)
         if check._fault is not None:  # whatever that oracle said before proves nothing either
             self.best = candidate
             raise Contradiction(check._fault)

@@ -15,6 +15,7 @@ import pytest
 
 import gamekit as gk
 from gamekit.backends import mip, scip, search
+from gamekit.backends.lp import LinearProgram
 from tests import random_models
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -161,6 +162,7 @@ def test_a_claim_that_a_known_point_refutes_is_not_believed(module, name, lie, m
         return None, {"infeasible": -math.inf, "too low": -1e12, "failure": math.inf}[lie], 0
 
     monkeypatch.setattr(module, name, liar)
+    monkeypatch.setattr(LinearProgram, "claim", lambda model, seconds: liar(model, 0, seconds)[:2])
     game, best = hard_enough(0.01 * (module is scip))
     check = gk.verify(game, [(0,) * 9])
     assert calls and check.payoffs[0] + check.regret >= best - 1e-12

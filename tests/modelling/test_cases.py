@@ -212,7 +212,7 @@ def test_an_infinite_limit_is_no_constraint():
 @pytest.mark.parametrize(
     ("payoff", "message"),
     [
-        (lambda x, y, z: x + y * z, r"y [@*] z multiplies the variables of B and C.*left out"),
+        (lambda x, y, z: x + y * z, r"y [@*] z multiplies the variables of B and C.*1 \* y \* z"),
         (lambda x, y, z: x * y * z, r"x [@*] y [@*] z multiplies the variables of A, B and C"),
         (lambda x, y, z: -cp.square(x + y + z), r"x \+ y \+ z.*B and C.*pairwise"),
     ],
