@@ -9,14 +9,35 @@ import numpy as np
 import gamekit as gk
 
 
-class Towns:
-    dim = 2
+class Pick:
+    """A reader's space: one of `dim` things."""
 
-    def embed(self, town):
-        return np.eye(2)[town]
+    def __init__(self, dim):
+        self.dim = dim
+
+    def embed(self, index):
+        return np.eye(self.dim)[index]
 
     def maximize(self, direction):
         return int(np.argmax(direction))
+
+
+def two_budgets():
+    x = cp.Variable(6, boolean=True)
+    rules = [np.array([[9, 9, 8, 1, 3, 6], [4, 1, 2, 5, 1, 2]]) @ x <= [12, 5]]
+    return gk.IntegerGame([gk.Player(x, rules, np.array([9, 9, 8, 3, 9, 3]) @ x)])
+
+
+def one_hot_blotto():
+    """Six troops against five, on three fields."""
+    x, y = cp.Variable((3, 7), boolean=True), cp.Variable((3, 6), boolean=True)
+    wins = np.sign(np.arange(7)[:, None] - np.arange(6))
+    u = sum(x[k] @ wins @ y[k] for k in range(3))
+
+    def rules(z, troops):
+        return [cp.sum(z, axis=1) == 1, cp.sum(z @ np.arange(troops + 1)) == troops]
+
+    return gk.IntegerGame([gk.Player(x, rules(x, 6), u), gk.Player(y, rules(y, 5), -u)])
 
 
 def models():
@@ -34,6 +55,8 @@ def models():
     yield gk.Player(b, [weights @ b <= 43], weights**2 @ b), 11**2 + 14**2 + 18**2
     yield gk.Player(b, [], cp.sum(b) - cp.square(weights @ b - 49)), 3
     yield gk.Player(b, [], cp.sum(cp.cumprod(b)) - 0.5 * cp.sum(b)), 4
+    yield gk.Player(x, [], 3 * x[0] - cp.sum_largest(x, 1) - cp.huber(x[0] - x[1])), 4
+    yield gk.Player(n, [cp.FiniteSet(n, [1, 4, 9])], -cp.abs(n - 6)), -2
 
 
 def main():
@@ -42,6 +65,8 @@ def main():
         gk.save(gk.IntegerGame([player]), "game.json")
         found = gk.solve(gk.load("game.json")).payoffs[0]
         assert abs(found - best) < 1e-6, (player.payoff, found)
+    assert gk.solve(two_budgets()).payoffs == (18,)
+    assert abs(gk.solve(one_hot_blotto()).value - 4 / 9) < 1e-6
     for method in "relax", "compact-lp", "double-oracle":
         assert abs(gk.solve(gk.Blotto((6, 5), [1, 1, 1]), method=method).value - 4 / 9) < 1e-6
     knapsack, firms = gk.KnapsackGame.random(2, 6), gk.LotSizingGame.random(2, 3)
@@ -56,7 +81,7 @@ def main():
             gk.MatchingDuel.random(6),
             gk.KidneyExchangeGame.random(20),
             gk.BilinearGame([segment, segment], [[1]]),
-            gk.PolymatrixGame([Towns()] * 2, {(0, 1): np.eye(2), (1, 0): -np.eye(2)}),
+            gk.PolymatrixGame([Pick(2)] * 2, {(0, 1): np.eye(2), (1, 0): -np.eye(2)}),
             firms,
         ]
     )

@@ -78,6 +78,8 @@ def test_wheel_and_git_url(version, wheel, tmp_path):
     for source in [wheel, f"git+{ROOT.as_uri()}"]:
         run(*pip, "install", "--no-compile", source, cwd=tmp_path)
         run(scripts / "python", "-c", USE, cwd=tmp_path)
+        if source == wheel:
+            run(scripts / "python", ROOT / "tests" / "every_kind.py", cwd=tmp_path)
         answer = run(scripts / "gamekit", "solve", "blotto.json", "--json", cwd=tmp_path)
         assert json.loads(answer)["value"] == pytest.approx(4 / 9, abs=1e-6)
         # The dependencies stay, since both sources declare the same ones.

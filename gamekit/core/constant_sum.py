@@ -31,6 +31,8 @@ from gamekit.core.spaces import (
 EQUAL = 1e-11
 # A direction this many times larger than the payoffs leads an oracle to an extreme strategy.
 FAR = 1e6
+# Spanning a space takes up to two oracle calls for each coordinate.
+MOST_COORDINATES = 500
 
 
 class Point(NamedTuple):
@@ -103,7 +105,10 @@ def spanning_points(
     yield reply(neutral)
     yield from extremes(neutral)
     yield from extremes(rng.normal(size=space.dim))
-    # The rival feels only ``x @ joint``. Look across what has been seen of that, until it is flat.
+    # The rival feels only ``x @ joint``, but an own term may vary with any coordinate.
+    if has_own_term(space) and space.dim <= MOST_COORDINATES:
+        joint = sparse.eye_array(space.dim, format="csr")
+    # Look across what has been seen of that, until it is flat.
     basis = np.zeros((0, joint.shape[1]))
     while len(basis) < min(joint.shape):
         across = rng.normal(size=joint.shape[1])

@@ -89,4 +89,5 @@ class WithoutOwnTerm:
         self.space, self.dim, self.embed, self.gains = space, space.dim, space.embed, gains
 
     def maximize(self, direction: Array) -> Strategy:
-        return ask(self.space, direction * largest_entry(self.gains) - self.gains)
+        scale = largest_entry(self.gains) / largest_entry(direction)  # so that neither drowns
+        return ask(self.space, direction * scale - self.gains)
