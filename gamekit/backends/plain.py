@@ -23,7 +23,7 @@ from gamekit.backends.lp import FEASIBILITY, LinearProgram, Status
 from gamekit.backends.mip import OBJECTIVE
 from gamekit.backends.relaxation import LP_OBJECTIVE, STRICT
 from gamekit.backends.scaling import SNAP, largest_in_rows, power_of_two
-from gamekit.backends.search import TRUSTED, Solution, grain, is_exact
+from gamekit.backends.search import CLOSED, TRUSTED, Solution, grain, is_exact
 from gamekit.backends.tightening import propagated
 from gamekit.core import clock
 from gamekit.core.inputs import Array
@@ -137,7 +137,7 @@ class PlainSolver:
             x = program.lift(x)
         value = float(gains @ x)
         size = float(np.abs(gains) @ np.abs(x) + abs(program.constant)) or at_stake
-        allowed = max(TRUSTED * size, clock.accuracy(size))
+        allowed = max(CLOSED * size, clock.accuracy(size) or TRUSTED * size)
         if bound < value - allowed:  # the point is infeasible, or else it refutes the bound
             return None
         gap = float(max(bound - value, 0) + ROUNDING / 2 * size)

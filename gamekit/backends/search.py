@@ -191,7 +191,7 @@ class Search:
     def is_small(self, doubt: float) -> bool:
         """Whether a solver's tolerance is small enough to be added to the gap and left at that."""
         size = self.size or self.at_stake
-        return doubt <= max(TRUSTED * size, 5 * clock.accuracy(size))
+        return doubt <= max(TRUSTED * size, 3 * clock.accuracy(size))
 
     def offer(self, x: Array) -> Array | None:
         """x, with its helpers, if it is feasible. It is kept if it is the best so far."""

@@ -21,6 +21,8 @@ from gamekit.finite.lemke import Lemke, best_of_each, normalized
 
 # A payoff this many times those in play costs a solver too many of its digits.
 WIDE = 1e3
+# With no more strategies than this, it costs little to win back any digits that a solver has lost.
+FEW_STRATEGIES = 100
 # With more strategies than this, pivoting in decimals takes minutes.
 MOST_STRATEGIES = 300
 # Leaving out the unused strategies could go round in circles, so it is done only this often.
@@ -43,7 +45,9 @@ def improving(payoffs: Array, owners: Array, x: Array) -> Array:
 
 
 def is_swamped(payoffs: Array, owners: Array, x: Array) -> bool:
-    """Whether x misses an equilibrium of this game, and far larger payoffs are the likely cause."""
+    """Whether x misses an equilibrium, and `solve_wide` is cheap or else likely to be needed."""
+    if len(owners) <= FEW_STRATEGIES:
+        return bool(improving(payoffs, owners, x).any())
     gains, sizes = shortfalls(payoffs, owners, x)
     return bool(((gains > STALLED * sizes) & (largest_entry(payoffs) > WIDE * sizes)).any())
 

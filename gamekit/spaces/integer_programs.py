@@ -72,7 +72,7 @@ class ProgramSpace:
         terms = np.abs(program.linear) + np.abs(gains - program.linear)
         cancelled = float((terms - np.abs(gains)) @ np.abs(found.values))
         self._last, self.magnitude = found.values, found.size + cancelled
-        self.error = found.gap + (ROUNDING / 2 * cancelled if found.gap else 0.0)
+        self.error = found.gap + (float(ROUNDING / 2 * cancelled) if found.gap else 0.0)
         return found.values
 
     def _best_point(self, gains: Array, start: Array | None) -> search.Solution:

@@ -140,7 +140,7 @@ def test_any_usual_encoding_is_read(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (BLOTTO | {"format": "gamekit/3", "new": 1}, "upgrade"),
+        (BLOTTO | {"format": "gamekit/4", "new": 1}, "upgrade"),
         (BLOTTO | {"format": 1}, "the format is 1"),
         (BLOTTO | {"game": "chess"}, "unknown game 'chess'"),
         (BLOTTO | {"weigths": [1]}, "unknown key .*'weigths'"),

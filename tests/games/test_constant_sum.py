@@ -113,6 +113,17 @@ def test_own_terms_that_are_not_linear(method):
         gk.solve(game, method="ellipsoid")
 
 
+@pytest.mark.parametrize("seed", [1, 3])
+def test_a_continuous_saddle_with_large_payoffs(seed):
+    rng, (x, y) = np.random.default_rng(seed), (cp.Variable(3, bounds=[-2, 2]) for _ in "xy")
+    u = x @ rng.normal(size=(3, 3)) @ y + rng.normal(size=3) @ x
+    u = 1e4 * (u - cp.sum_squares(x) / 2 + cp.sum_squares(y - 1) / 2)
+    game = gk.IntegerGame([gk.Player(x, [], u), gk.Player(y, [], -u)])
+    eq = gk.solve(game)
+    assert eq.converged and eq.tol == 1e-6
+    assert eq.value == pytest.approx(gk.solve(game, method="sgm").value, abs=2e-6)
+
+
 def test_the_relaxation_between_spaces_of_the_package():
     blotto = gk.Blotto((6, 5), [1, 1, 1])
     matrix = blotto.matrix.toarray()
