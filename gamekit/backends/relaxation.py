@@ -40,6 +40,8 @@ SIZING_ROUNDS = 5
 ENDLESS = 1e24
 # The largest term of an LP's objective. Well above 1, so that its small terms count too.
 LP_OBJECTIVE = 1e3
+# In a scaled program, a smaller price is probably rounding error.
+DUST = 1e-12
 # A program with more entries is worth presolving, and not worth solving again for two more digits.
 MANY_ENTRIES = 2_000
 
@@ -69,6 +71,11 @@ class Proof:
     @property
     def gap(self) -> float:
         return self.bound - self.value if self.feasible else np.inf
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """Lower is better."""
+        return self.gap, not self.feasible, self.bound
 
     def narrowed(self, program: Program, worth: float) -> Program:
         """The program without the values that no point of at least this worth can have."""
@@ -173,9 +180,12 @@ def suggestions(frame: Frame, radius: float, seconds: float) -> Iterator[tuple[A
     if local.quadratic.nnz or curves:
         helpers = frame.scale[frame.free.searchsorted([curve.column for curve in curves])]
         for deviations, duals in ConvexProblem(frame, radius).solutions(seconds):
-            by_row, by_curve = np.split(duals, [len(frame.kept)])
-            prices = np.append(frame.prices(by_row), by_curve * frame.unit / helpers)
-            yield frame.point(deviations), prices
+            # A price that should be 0 spoils the bound, if a variable in its row has no limit.
+            is_dust = (duals != 0) & (np.abs(duals) < DUST)
+            for each in [duals, duals * ~is_dust] if is_dust.any() else [duals]:
+                by_row, by_curve = np.split(each, [len(frame.kept)])
+                prices = np.append(frame.prices(by_row), by_curve * frame.unit / helpers)
+                yield frame.point(deviations), prices
         return
     presolve = "on" if local.matrix.nnz > MANY_ENTRIES else "off"
     try:
@@ -223,9 +233,9 @@ def relax(program: Program, deadline: float) -> Proof | None:
                 break
             sizes = np.minimum(sizes * RADIUS**2, ranges)
             continue
-        proof = min(proofs, key=lambda found: (found.gap, not found.feasible))
+        proof = min(proofs, key=lambda found: found.rank)
         stuck = best is not None and best.gap < np.inf and proof.gap > best.gap / 2
-        if best is None or (proof.gap, proof.bound) <= (best.gap, best.bound):
+        if best is None or proof.rank <= best.rank:
             best = proof
         if (stuck and best.gap <= DRIFT * best.size) or time.monotonic() > deadline:
             break

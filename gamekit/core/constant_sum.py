@@ -31,6 +31,8 @@ from gamekit.core.spaces import (
 EQUAL = 1e-11
 # A direction this many times larger than the payoffs leads an oracle to an extreme strategy.
 FAR = 1e6
+# So many ordinary questions to an oracle come first. Nearly always they show that the sum varies.
+USUAL_QUESTIONS = 8
 # Spanning a space takes up to two oracle calls for each coordinate.
 MOST_COORDINATES = 500
 
@@ -57,53 +59,67 @@ def has_constant_sum(spaces: Sequence[Space], matrices: Mapping[tuple[int, int],
         return True
     if any(oracle_error(space) for space in spaces if not offers(space, Programmed)):
         return False  # an inexact oracle may hide some strategies
-    sizes, sides, rng = abs(joint), (joint, joint.T), np.random.default_rng(0)
+    sizes, rng = abs(joint), np.random.default_rng(0)
 
     def total(x: Point, y: Point) -> tuple[float, float]:
         size = x.own_size + y.own_size + np.abs(x.vector) @ (sizes @ np.abs(y.vector))
         return x.own + y.own + x.vector @ (joint @ y.vector), size
 
+    def points(p: int) -> Iterator[Point]:
+        space = spaces[p]
+        if offers(space, Programmed):
+            for scale in np.minimum(space.program.sizes, 1), space.program.sizes:
+                yield random_solution(space.program, space.dim, scale, rng)
+        else:
+            yield from usual_replies(space, matrices.get((p, 1 - p)), rng)
+            yield from spanning_replies(space, joint.T if p else joint, seen[1 - p][0].vector, rng)
+
     try:
-        firsts = [next(spanning_points(space, rng)) for space in spaces]
-        constant, first_size = total(*firsts)
-        seen = [[first] for first in firsts]
-        sources = [spanning_points(spaces[p], rng, sides[p], firsts[1 - p].vector) for p in (0, 1)]
+        sources = [points(0), points(1)]
+        seen = [[next(source)] for source in sources]
+        constant, first_size = total(seen[0][0], seen[1][0])
         for pair in itertools.zip_longest(*sources):  # in turns, since most games fail at once
             for p, point in enumerate(pair):
-                for other in seen[1 - p] if point else ():
+                if point is None:
+                    continue
+                for other in seen[1 - p]:
                     value, size = total(other, point) if p else total(point, other)
                     if not abs(value - constant) <= EQUAL * (size + first_size):
                         return False
-                seen[p] += [point] if point else []
+                seen[p].append(point)
     except Exception:  # an oracle may refuse a direction. If it is at fault, a solve will show it
         return False
     return True
 
 
-def spanning_points(
-    space: Space, rng: np.random.Generator, joint: Any = None, rival: Any = None
-) -> Iterator[Point]:
-    """Only the first needs neither her rows of the joint matrix nor a point of the rival's."""
-    if offers(space, Programmed):
-        for scale in np.minimum(space.program.sizes, 1), space.program.sizes:
-            yield random_solution(space.program, space.dim, scale, rng)
+def reply(space: Space, direction: Array) -> Point:
+    strategy = ask(space, direction)
+    return Point(embed(space, strategy), own(space, strategy), abs(own(space, strategy)))
+
+
+def usual_replies(space: Space, matrix: Matrix | None, rng: np.random.Generator) -> Iterator[Point]:
+    """To directions with the signs of a real rival's, which even a shortest path can answer."""
+    yield reply(space, np.zeros(space.dim))
+    if matrix is None:
         return
+    for _ in range(USUAL_QUESTIONS):
+        direction = matrix @ rng.uniform(size=matrix.shape[1])
+        yield reply(space, direction * FAR ** rng.uniform(size=space.dim))
 
-    def reply(direction: Array) -> Point:
-        strategy = ask(space, direction)
-        return Point(embed(space, strategy), own(space, strategy), abs(own(space, strategy)))
 
-    yield (first := reply(np.zeros(space.dim)))
+def spanning_replies(
+    space: Space, joint: Any, rival: Array, rng: np.random.Generator
+) -> Iterator[Point]:
+    """`joint` has her coordinates as its rows, and `rival` is any point of the rival's."""
     # If the sum is constant, this direction cancels her own term, and she follows what is added.
     neutral = joint @ rival
+    yield (first := reply(space, neutral))
     strength = FAR * largest_entry(np.append(neutral, first.own))
 
     def extremes(direction: Array) -> list[Point]:
         push = strength * direction / largest_entry(direction)
-        return [reply(neutral + push), reply(neutral - push)]
+        return [reply(space, neutral + push), reply(space, neutral - push)]
 
-    yield reply(neutral)
-    yield from extremes(neutral)
     yield from extremes(rng.normal(size=space.dim))
     # The rival feels only ``x @ joint``, but an own term may vary with any coordinate.
     if has_own_term(space) and space.dim <= MOST_COORDINATES:
@@ -111,8 +127,7 @@ def spanning_points(
     # Look across what has been seen of that, until it is flat.
     basis = np.zeros((0, joint.shape[1]))
     while len(basis) < min(joint.shape):
-        across = rng.normal(size=joint.shape[1])
-        count = len(basis)
+        across, count = rng.normal(size=joint.shape[1]), len(basis)
         for point in extremes(joint @ (across - basis @ across @ basis)):
             yield point
             step = (point.vector - first.vector) @ joint

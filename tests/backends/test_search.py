@@ -107,6 +107,30 @@ def test_the_solvers_alone_agree_with_full_tables(seed, monkeypatch):
     assert random_models.verdict(seed) == "right"
 
 
+def free_variables_outcome(seed):
+    """Least squares with equations, and with slack variables that have no bound and no cost."""
+    rng = np.random.default_rng(seed)
+    n, k = rng.integers(2, 25, 2)
+    x, residual, free = cp.Variable(n, bounds=[0, 3]), cp.Variable(k), cp.Variable(k)
+    table = rng.integers(-2, 3, (k, n)) * (rng.random((k, n)) < 0.3)
+    rules = [
+        table @ x == residual + cp.multiply(rng.random(k) < 0.6, free) + rng.integers(-2, 3, k)
+    ]
+    payoff = rng.integers(-5, 12, n) / 5 @ x - cp.sum_squares(residual)
+    best = cp.Problem(cp.Maximize(payoff), rules).solve(cp.CLARABEL)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "not converged")
+        eq = gk.solve(gk.IntegerGame([gk.Player([x, residual, free], rules, payoff)]))
+    if not -1e-5 <= best - eq.payoffs[0] <= eq.regret + 1e-5:
+        return "wrong"
+    return "right" if eq.converged else "unconverged"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_variables_with_no_bound_and_no_cost(seed):
+    assert free_variables_outcome(seed) == "right"
+
+
 def box_optimum(linear, form):
     """The maximum of linear @ x + x @ form @ x on [-1, 1]^n, from every face's stationary point."""
     best = -math.inf
@@ -170,6 +194,6 @@ def test_a_claim_that_a_known_point_refutes_is_not_believed(module, name, lie, m
 
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
-    for trial in outcome, not_concave_outcome:
+    for trial in outcome, free_variables_outcome, not_concave_outcome:
         results = {seed: trial(seed) for seed in range(first, first + count)}
         print(trial.__name__, {seed: each for seed, each in results.items() if each != "right"})

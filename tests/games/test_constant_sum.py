@@ -139,12 +139,17 @@ def test_knapsack_games():
     assert gk.solve(game(0)).value == 0 and not game(1).zero_sum
 
 
-def test_an_oracle_that_refuses_some_directions_still_solves():
+@pytest.mark.parametrize("other", [[[1, 5], [2, 7]], [[4, 3], [4, 2]]])
+def test_an_oracle_for_costs_alone_still_solves(other):
     class Costs(Pick):
         def maximize(self, direction):
             if (direction > 0).any():
+                refused.append(direction)
                 raise ValueError("a negative cost")
             return int(np.argmax(direction))
 
-    matrices = {(0, 1): -np.array([[1, 1], [2, 3]]), (1, 0): -np.array([[1, 5], [2, 7]])}
-    assert gk.solve(gk.PolymatrixGame([Costs(2), Costs(2)], matrices)).payoffs == (-1, -1)
+    first, refused = np.array([[1, 1], [2, 3]]), []
+    game = gk.PolymatrixGame([Costs(2), Costs(2)], {(0, 1): -first, (1, 0): -np.array(other)})
+    assert gk.solve(game).payoffs == (-1, -other[0][0])
+    # Only a game whose sum does look constant gets other questions than a rival would pose.
+    assert bool(refused) == (np.ptp(first + np.transpose(other)) == 0)
