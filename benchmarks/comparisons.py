@@ -25,6 +25,7 @@ from benchmarks.games import (
     uneven_matrix,
 )
 from benchmarks.measure import Solver, measure
+from benchmarks.oracle_calls import oracle_calls
 from benchmarks.sweep import sweep
 from gamekit.games.integer import as_integer_game
 
@@ -217,7 +218,7 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
     function.__name__.replace("_", "-"): function
     for function in (
         growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
-        python_sums, published_knapsack, large_knapsack, published_correlated, blotto,
-        blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
+        oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
+        blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
     )
 }  # fmt: skip

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import gamekit as gk
 from gamekit.backends import lp
@@ -79,8 +80,6 @@ def test_a_polytope_takes_one_lp_however_many_coordinates_it_has(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_polytope_is_bounded_exactly_when_each_coordinate_is(seed):
-    from scipy.optimize import linprog
-
     rng = np.random.default_rng(seed)
     n = int(rng.integers(1, 5))
     A = rng.integers(-2, 3, (int(rng.integers(1, 3 * n + 2)), n))

@@ -67,3 +67,14 @@ def test_the_sweep_tries_the_other_methods_only_where_auto_is_slow(monkeypatch):
     monkeypatch.setattr(sweep, "METHODS", ["sgm", "compact-lp"])
     row = sweep.swept("slow", make)
     assert row["method"] == "compact-lp" and "sgm" in row and "compact-lp" not in row
+
+
+def test_the_bare_highs_model_and_both_oracles_agree(monkeypatch):
+    from benchmarks import oracle_calls, shapes
+
+    monkeypatch.setattr(oracle_calls, "CALLS", 3)
+    for shape in shapes.committee, shapes.several_budgets:
+        row = oracle_calls.measured(shape, 0)
+        assert [row[name]["status"] for name in ("gamekit", "baseline", "careful")] == [
+            "solved"
+        ] * 3

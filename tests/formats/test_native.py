@@ -249,3 +249,16 @@ def test_a_helper_that_defines_nothing_is_refused(change, message, tmp_path):
     data["players"][0]["helpers"][0] |= change
     with pytest.raises(gk.GameError, match=message):
         load_text(tmp_path, data)
+
+
+def test_the_third_format(tmp_path):
+    """Her payoff is 3 * x[0] + x[1] less the two largest entries, and less huber(x[0] - x[2])."""
+    path = FIXTURES / "integer-hidden.json"
+    assert gk.verify(gk.load(path), [(4, 1, 2)]).payoffs == pytest.approx((13 - 6 - 3,))
+    refused = 0
+    for data in damaged(json.loads(path.read_text())):
+        try:
+            load_text(tmp_path, data)
+        except gk.GameError:
+            refused += 1
+    assert refused > 20

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gamekit as gk
+from gamekit.backends.lp import LinearProgram, Status
 from tests.modelling.test_cases import alone
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -75,15 +76,13 @@ def test_an_unbounded_best_response_on_the_way():
         ((1, 1, 1, 1, 1), "constraint 1 is broken: it asks that 4 <= 3$"),
         ((0, 0, 0, 0, 0.5), "n is 0.5; expected a whole number"),
         ((0, -1, 0, 0, 1), r"x\[1\] is -1; expected 0 to 2"),
-        ((0, 0, 0, 0, 4), "root of a negative number|n is 4"),
+        ((0, 2, 0, 0, 2), "root of a negative number"),
     ],
 )
 def test_an_illegal_strategy_is_explained_in_her_own_terms(strategy, message):
     x, n = cp.Variable(4, name="x", nonneg=True), cp.Variable(name="n", integer=True)
     rules = [2 * x + 1 <= 5, cp.sum(x) <= 4 - n, n >= 0]
-    game = gk.IntegerGame([gk.Player([x, n], rules, cp.sqrt(3 - n), name="Ann")])
-    if strategy[-1] == 4:
-        game = gk.IntegerGame([gk.Player([x, n], rules[:1], cp.sqrt(3 - n) + n, name="Ann")])
+    game = gk.IntegerGame([gk.Player([x, n], rules, cp.sqrt(3 - n - x[1]), name="Ann")])
     with pytest.raises(gk.GameError, match=f"Ann: .*({message})"):
         gk.verify(game, [strategy])
     with pytest.raises(gk.GameError, match="illegal strategy for Ann"):
@@ -91,8 +90,6 @@ def test_an_illegal_strategy_is_explained_in_her_own_terms(strategy, message):
 
 
 def test_an_oracle_that_gives_up_names_its_player(monkeypatch):
-    from gamekit.backends.lp import LinearProgram, Status
-
     monkeypatch.setattr(LinearProgram, "run", lambda model, seconds: Status.kSolveError)
     x, table = cp.Variable(9), np.random.default_rng(0).uniform(1, 2, (4, 9))
     player = gk.Player(x, [table @ x == table.sum(axis=1), cp.abs(x) <= 3], x[0], name="Ann")

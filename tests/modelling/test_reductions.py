@@ -36,7 +36,7 @@ GRID = list(itertools.product(range(-1, 3), repeat=3))
 def table_payoff(players):
     def payoff(p, profile):
         for player, strategy in zip(players, profile, strict=True):
-            player.variables.value = np.array(strategy)
+            player.variables.value = np.array(strategy, dtype=float)
         return float(players[p].payoff.value)
 
     return payoff
@@ -78,7 +78,7 @@ def test_limits_on_the_same_functions(name):
     x, gains = cp.Variable(3, integer=True, bounds=[-1, 2]), np.array([1, 2.5, -0.6])
     cost, values = COSTS[name](x), {}
     for point in GRID:
-        x.value = np.array(point)
+        x.value = np.array(point, dtype=float)
         values[point] = cost.value
     limit = np.median(list(values.values())) + 0.01
     eq = alone(x, [cost <= limit], gains @ x)
@@ -129,7 +129,7 @@ def test_a_finite_set(ineq_form, tmp_path):
     allowed = cp.FiniteSet(x, [0.5, 2, 7], ineq_form=ineq_form)
     eq = alone(x, [x <= 9, allowed], -cp.sum(cp.abs(x - np.array([[0, 3], [5, 1]]))))
     assert eq.converged and eq.strategies[0].support == ((0.5, 2, 7, 0.5),)
-    with pytest.raises(gk.GameError, match=r"entry \[0, 1\] of constraint 1 .* 2 == 3|3 == 2"):
+    with pytest.raises(gk.GameError, match=r"entry \[0, 1\] of constraint 1 .* (2 == 3|3 == 2)"):
         gk.verify(eq.game, [(0.5, 3, 7, 0.5)])
     gk.save(eq.game, tmp_path / "game.json")
     assert gk.solve(gk.load(tmp_path / "game.json")).strategies == eq.strategies
