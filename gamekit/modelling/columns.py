@@ -153,8 +153,11 @@ class Columns(list[Column]):
 
     def maximum(self, pieces: list[Terms], node: Any, lower: float = -math.inf) -> int:
         """A column that is the largest of these linear sums."""
+        keys = list(map(frozen, pieces))
+        if not set(keys).isdisjoint(frozen(combination([(-1, piece)])) for piece in pieces):
+            lower = 0  # it is at least an absolute value
         column = Column(self.sole_owner(pieces, node), lower, node=node, kind="max")
-        j = self.shared(("max", column.owner, lower, *map(frozen, pieces)), column)
+        j = self.shared(("max", column.owner, lower, *keys), column)
         upper = 0 if len(pieces) == 1 else math.inf
         column.rows = [Row(combination([(1, {j: 1.0}), (-1, piece)]), 0, upper) for piece in pieces]
         return j

@@ -80,9 +80,7 @@ def atom_entries(reader: Reading, node: Any, parts: list[Any]) -> list[Terms]:
         for terms in () if is_numbers(part) else part.flat:
             columns.note_use(terms, small=wants_small or not wants_large, large=not wants_small)
 
-    # If the atom is never negative, then neither is a helper that makes up an entry on its own.
-    alone = {next(iter(terms)) for terms in rewriting.values if list(terms.values()) == [1]}
-    numbers = placed(columns, node, rewriting, alone if node.is_nonneg() else set())
+    numbers = placed(columns, node, rewriting)
     values = [renumbered(terms, numbers, node) for terms in rewriting.values]
     hidden = [j for j in numbers.values() if columns[j].kind == "hidden"]
     if not hidden or (is_convex and is_concave):  # in logic, the rows leave no choice
@@ -102,18 +100,17 @@ def atom_entries(reader: Reading, node: Any, parts: list[Any]) -> list[Terms]:
 def rewritten(reader: Reading, node: Any, parts: list[Any]) -> Rewriting:
     """cvxpy refuses an argument such as a product, so it gets a variable in place of each."""
     stand_ins: list[Any] = []
+    is_logic = node.is_atom_convex() and node.is_atom_concave()
     for argument, part in zip(node.args, parts, strict=True):
         if is_numbers(part):
             stand_ins.append(cp.Constant(dense(part)))
         else:
-            is_logic = node.is_atom_convex() and node.is_atom_concave()
             stand_ins.append(cp.Variable(argument.shape, boolean=is_logic))
             reader.variables[stand_ins[-1].id] = part
     try:
         with warnings.catch_warnings(action="ignore"):
-            value, constraints = Dcp2Cone(quad_obj=True).canonicalize_tree(
-                node.copy(stand_ins), True
-            )
+            atom = node.copy(stand_ins)
+            value, constraints = Dcp2Cone(quad_obj=True).canonicalize_expr(atom, stand_ins, True)
     except Exception:  # its reasons are about cones and solvers, and have no class of their own
         raise not_quadratic(node) from None
     if type(value) is type(node) or any(type(each) not in SIDES for each in constraints):
@@ -141,7 +138,7 @@ def new_variables(reader: Reading, expressions: list[Any]) -> list[Any]:
     return [found[key] for key in sorted(found) if key not in reader.variables]
 
 
-def placed(columns: Columns, node: Any, rewriting: Rewriting, nonneg: set[int]) -> dict[int, int]:
+def placed(columns: Columns, node: Any, rewriting: Rewriting) -> dict[int, int]:
     """Give each new variable a column. A row belongs to the last of the new variables in it."""
     rows, hidden = defaultdict(list), set()
     for row in rewriting.rows:
@@ -174,7 +171,7 @@ def placed(columns: Columns, node: Any, rewriting: Rewriting, nonneg: set[int]) 
         else:
             pieces = [{k: v for k, v in row.terms.items() if k != j} for row in rows[j]]
             pieces = [renumbered(piece, numbers, node) for piece in pieces]
-            numbers[j] = columns.maximum(pieces, node, 0 if j in nonneg else -math.inf)
+            numbers[j] = columns.maximum(pieces, node)
     return numbers
 
 

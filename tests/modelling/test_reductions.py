@@ -28,6 +28,7 @@ COSTS = {
     "huber of abs": lambda x: cp.sum(cp.huber(cp.abs(x - 1) + 1)),
     "largest of abs": lambda x: cp.sum_largest(cp.abs(x - 1), 2),
     "square of largest": lambda x: cp.square(cp.sum_largest(cp.pos(x), 2)) / 3,
+    "square of a norm": lambda x: cp.square(cp.norm1(x - 1)) / 3,
     "log of smallest": lambda x: -cp.log(3 + cp.sum_smallest(x, 2)),
 }
 GRID = list(itertools.product(range(-1, 3), repeat=3))
@@ -72,7 +73,8 @@ def test_continuous_costs_in_any_units_agree_with_cvxpy(name, scale, unit):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(COSTS.keys() - {"huber", "huber of abs", "square of largest"})
+    "name",
+    sorted(COSTS.keys() - {"huber", "huber of abs", "square of largest", "square of a norm"}),
 )
 def test_limits_on_the_same_functions(name):
     x, gains = cp.Variable(3, integer=True, bounds=[-1, 2]), np.array([1, 2.5, -0.6])
