@@ -62,6 +62,11 @@ def is_well_scaled(program: Program) -> bool:
     return bool(((limits >= SMALLEST) & (limits <= LARGEST)).all())
 
 
+def allowed_gap(size: float) -> float:
+    """What the solve in progress can bear. With a wider gap, the search may do better."""
+    return max(CLOSED * size, clock.accuracy(size) or TRUSTED * size)
+
+
 class PlainSolver:
     def __init__(self, program: Program, box: Program) -> None:
         """`box` is the program with the bounds that its rows imply."""
@@ -97,19 +102,24 @@ class PlainSolver:
             return None
         point, prices = self.lp.values_and_duals()
         bound = self.proved_bound(gains, unit * prices)
-        at_stake = float(np.abs(gains) @ np.abs(point))
+        at_stake = float(np.abs(gains) @ np.abs(point) + abs(self.program.constant))
         if (found := self.checked(point, gains, bound, at_stake)) or not self.milp.integer:
             return found
 
         # Step 2: the MILP. Each variable's gain is known to HiGHS only to within its tolerance.
         unit = largest / OBJECTIVE
+        ranges = self.box.upper - self.box.lower
+        ranges = np.where(np.isfinite(ranges), ranges, np.abs(point) + self.program.sizes)
+        doubt = unit * FEASIBILITY * (1 + ranges.sum())
+        if doubt > allowed_gap(at_stake) and not is_exact(
+            doubt, at_stake, grain(self.program, gains)
+        ):
+            return None
         self.milp.set_gains(gains / unit)
         x, claim = self.milp.claim(max(deadline - time.monotonic(), 0))
         if x is None:
             return None
-        ranges = self.box.upper - self.box.lower
-        ranges = np.where(np.isfinite(ranges), ranges, np.abs(x) + self.program.sizes)
-        bound = min(bound, unit * (claim + FEASIBILITY * (1 + ranges.sum())))
+        bound = min(bound, unit * claim + doubt)
         return self.checked(x, gains, bound, at_stake, is_final=time.monotonic() > deadline)
 
     def proved_bound(self, gains: Array, prices: Array) -> float:
@@ -137,7 +147,7 @@ class PlainSolver:
             x = program.lift(x)
         value = float(gains @ x)
         size = float(np.abs(gains) @ np.abs(x) + abs(program.constant)) or at_stake
-        allowed = max(CLOSED * size, clock.accuracy(size) or TRUSTED * size)
+        allowed = allowed_gap(size)
         if bound < value - allowed:  # the point is infeasible, or else it refutes the bound
             return None
         gap = float(max(bound - value, 0) + ROUNDING / 2 * size)
