@@ -32,6 +32,8 @@ from gamekit.games import (
 )
 from gamekit.spaces.polytopes import Polytope
 
+__version__ = "1.1.0"
+
 __all__ = [
     "BilinearGame",
     "Blotto",

@@ -13,9 +13,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
-from importlib.metadata import version
 from typing import Any, TextIO
 
+from gamekit import __version__
 from gamekit.api.batch import outcomes
 from gamekit.api.correlated import solve_correlated
 from gamekit.api.extreme import all_equilibria
@@ -53,7 +53,7 @@ def parser() -> argparse.ArgumentParser:
         description="Find and check equilibria of games in .json, .csv, .nfg and .npy files.",
         epilog="Exit status: 0 success, 1 not converged or not an equilibrium, 2 bad input.",
     )
-    top.add_argument("--version", action="version", version=f"gamekit {version('gamekit-book')}")
+    top.add_argument("--version", action="version", version=f"gamekit {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
     solving = commands.add_parser("solve", help="find an equilibrium of each game")
     add = solving.add_argument
@@ -70,7 +70,9 @@ def parser() -> argparse.ArgumentParser:
     add("--jobs", type=int, default=1, metavar="N", help="games to solve at once (default: 1)")
     checking = commands.add_parser("verify", help="check a result against its game")
     checking.add_argument("games", nargs=1, metavar="GAME", help="as for solve")
-    checking.add_argument("result", metavar="RESULT.json", help="what solve --json printed")
+    checking.add_argument(
+        "result", metavar="RESULT.json", help="from solve --json, or from gamekit.save"
+    )
     for command in (solving, checking):
         add = command.add_argument
         add("--tol", type=float, help="the largest regret to accept (default: 1e-6, if reachable)")
@@ -91,12 +93,17 @@ def complain(message: object) -> None:
 def load_game(args: argparse.Namespace, path: str) -> Game:
     """In a batch of mixed formats, the options for CSV apply to the CSV files alone."""
     tables = [name for name in args.games if name.lower().endswith(SPREADSHEETS)]
-    if tables and path not in tables:
-        return load(path)
     columns = args.columns
     if columns and len(columns) == 1:  # as in --columns State,Votes
         columns = next(csv.reader(columns), [])
-    return load(path, game=args.game, troops=args.troops, decimal=args.decimal, columns=columns)
+    options = {"game": args.game, "troops": args.troops, "decimal": args.decimal}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        is_exempt = tables and path not in tables
+        game = load(path) if is_exempt else load(path, columns=columns, **options)
+    for warning in caught:
+        complain(warning.message)
+    return game
 
 
 def expanded(patterns: Sequence[str]) -> list[str]:
@@ -173,6 +180,8 @@ def check_options(args: argparse.Namespace) -> None:
             inputs.choice("type of picture", path.suffix.lower(), PICTURES)
             if not path.parent.is_dir():
                 raise GameError(f"there is no folder {path.parent}")
+            if len(args.games) == 1:
+                files.require_writable(path)
 
 
 def run_solve(args: argparse.Namespace, out: TextIO) -> int:

@@ -1,6 +1,6 @@
 """`all_equilibria`."""
 
-from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +11,15 @@ from gamekit.core.errors import GameError
 from gamekit.core.game import require_game
 from gamekit.core.strategies import MixedStrategy, mix
 from gamekit.core.verification import evaluate
-from gamekit.finite.extreme_equilibria import extreme_equilibria
-from gamekit.games.matrix import MatrixGame
+from gamekit.finite.extreme_equilibria import Mixture, extreme_equilibria
+from gamekit.games.matrix import MatrixGame, exact_payoffs
 from gamekit.solvers.run import NashRun
 
 # There can be 25,000 vertices at 12 by 12, and 2.5 times as many with each further row and column.
 MOST_CELLS = 144
 
 
-def exact_mixture(chances: tuple[Fraction, ...]) -> MixedStrategy:
+def exact_mixture(chances: Mixture) -> MixedStrategy:
     mixed = mix(range(len(chances)), np.array(list(map(float, chances))))
     mixed.fractions = tuple(chances[index] for index in mixed.support)
     return mixed
@@ -29,8 +29,10 @@ def all_equilibria(game: MatrixGame) -> list[Equilibrium]:
     """Every extreme equilibrium of a small matrix game, from the highest welfare down.
 
     They are found in exact arithmetic, and each mixed strategy also has ``fractions``: its
-    probabilities, exactly. A payoff is read as the fraction that it was typed as, so ``0.1`` is
-    1/10 and ``1 / 3`` is 1/3.
+    probabilities, exactly. Integers, `Fraction`, `Decimal` and the numbers of a table or an
+    ``.nfg`` file count exactly. A float is the decimal that it prints as, so ``0.1`` is 1/10,
+    unless it is the nearest to a fraction too simple for chance, as ``1 / 3`` is. Give a computed
+    payoff as a `Fraction`, since rounding can break a tie.
 
     In most games there are no other equilibria. With ties there may be, and these describe them:
     take any row strategies and any column strategies such that each pair of them is in the list.
@@ -64,13 +66,18 @@ def all_equilibria(game: MatrixGame) -> list[Equilibrium]:
             f"the game is too large for all_equilibria: it has {rows} by {columns} cells, and the "
             f"limit is {MOST_CELLS}. Use pure_equilibria for the pure ones, or solve for one"
         )
+    first, second = exact_payoffs(game)
+    welfares = np.array(first) + np.array(second)
+
+    def merit(pair: tuple[Mixture, Mixture]) -> Any:
+        """Equal welfares go by their strategies."""
+        x, y = map(np.array, pair)
+        return x[x > 0] @ welfares[np.ix_(x > 0, y > 0)] @ y[y > 0], pair
+
     found = []
-    for pair in sorted(
-        extreme_equilibria(game.matrices[0, 1], game.matrices[1, 0].T), reverse=True
-    ):
+    for pair in sorted(extreme_equilibria(first, second), key=merit, reverse=True):
         run = NashRun(game, None, inputs.generator(0))
         profile = tuple(map(exact_mixture, pair))
         facts = Session(run, None, False).conclude(evaluate(game, profile))
         found.append(Equilibrium(strategies=profile, method="vertex-enumeration", **facts))
-    # Rounded, so that equal welfares keep the order of their strategies on any machine.
-    return sorted(found, key=lambda eq: -float(f"{sum(eq.payoffs):.12g}"))
+    return found

@@ -1,18 +1,20 @@
 """What the solvers return."""
 
+import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gamekit.api.session import Session
+from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Strategy
-from gamekit.core.strategies import MixedStrategy, Profile, mix
+from gamekit.core.strategies import MixedStrategy, Profile, merged, mix
 from gamekit.core.verification import examine
-from gamekit.display import figures
+from gamekit.display import figures, frames
 from gamekit.display.summary import Summary
 from gamekit.display.tables import report
 from gamekit.solvers.run import NashRun, Step
@@ -37,6 +39,26 @@ class Result:
                 "only a zero-sum game, or one of constant sum, has a value; use `payoffs`"
             )
         return self.payoffs[0]
+
+    def __getitem__(self, player: str | int) -> MixedStrategy:
+        """A player's mixed strategy, by her name or number."""
+        try:
+            p = inputs.position("player", self.game.player_names, player)
+        except GameError as error:
+            raise NoPlayer(error) from None
+        return self._play()[0][p]
+
+    __iter__ = None  # Python would otherwise count through the players until an IndexError
+
+    def to_frame(self) -> Any:
+        """A pandas table, with a row for each player and each pure strategy that she uses.
+
+        Its columns are ``player``, ``probability``, and her variables by name: a number for a
+        scalar, and otherwise an array of the variable's shape. The named fields, keys or items of
+        a game count as variables. Without any, there is one column ``strategy``. For a correlated
+        equilibrium, a first column ``profile`` numbers the profiles, and the probability is theirs.
+        """
+        return frames.frame(self._summary())
 
     def plot(self) -> Any:
         """Draw the result in the way that suits its game, and return the Matplotlib figure."""
@@ -70,6 +92,20 @@ class Result:
         raise NotImplementedError
 
 
+def labelled(game: Game, profile: Profile) -> Profile:
+    """The same mixtures, which then show the names of their variables when they are printed."""
+    copies = tuple(map(copy.copy, profile))
+    for p, mixed in enumerate(copies):
+        mixed._variables = game.variables(p)
+    return copies
+
+
+class NoPlayer(GameError, KeyError):
+    """Also a `KeyError`, as from any mapping."""
+
+    __str__ = GameError.__str__
+
+
 class NoValue(GameError, AttributeError):
     """Also an `AttributeError`, so that `hasattr` and debuggers work."""
 
@@ -81,7 +117,7 @@ class Equilibrium(Result):
     Attributes
     ----------
     strategies : tuple of MixedStrategy
-        One per player.
+        One per player. ``eq[name]`` is that of the player of this name.
     payoffs : tuple of float
         One per player.
     regret : float
@@ -99,10 +135,22 @@ class Equilibrium(Result):
         As given to `solve`, or else the default that applied.
     game
         As given to `solve`.
+
+    Examples
+    --------
+    >>> import gamekit as gk
+    >>> eq = gk.solve(gk.Blotto((3, 1), [5, 1], names=["Ohio", "Utah"]))
+    >>> eq["player 0"].support
+    ((2, 1),)
+    >>> list(eq.to_frame())
+    ['player', 'probability', 'Ohio', 'Utah']
     """
 
     strategies: Profile
     bound: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "strategies", labelled(self.game, self.strategies))
 
     def _play(self) -> tuple[Profile, None]:
         return self.strategies, None
@@ -113,7 +161,7 @@ class CorrelatedEquilibrium(Result):
     """A lottery over profiles whose recommendations the oracles have checked.
 
     It also has `payoffs`, `converged`, `method`, `history`, `game` and `tol`, as an `Equilibrium`
-    does.
+    does. Indexed by a player's name, it gives the mixed strategy of what she is told.
 
     Attributes
     ----------
@@ -143,5 +191,5 @@ class CorrelatedEquilibrium(Result):
 
     def _play(self) -> tuple[Profile, MixedStrategy]:
         advice = zip(*self.profiles, strict=True)
-        marginals = tuple(mix(told, self.probabilities) for told in advice)
-        return marginals, mix(self.profiles, self.probabilities)
+        marginals = tuple(merged(told, self.probabilities) for told in advice)
+        return labelled(self.game, marginals), mix(self.profiles, self.probabilities)

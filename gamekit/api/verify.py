@@ -17,8 +17,10 @@ def verify(game: Game, strategies: Any) -> Verification:
     Parameters
     ----------
     game : a game
-    strategies : sequence
-        One `MixedStrategy`, or one pure strategy, per player.
+    strategies : sequence or mapping
+        One `MixedStrategy`, or one pure strategy, per player: in order, or by the players' names.
+        A pure strategy may be a mapping too, from the names of variables, fields, keys or items to
+        their values. Rows, columns and pages may be given by name.
 
     Returns
     -------
@@ -33,6 +35,9 @@ def verify(game: Game, strategies: Any) -> Verification:
     >>> check = gk.verify(gk.Blotto((6, 6), [1, 1, 1]), [(2, 2, 2), (3, 3, 0)])
     >>> check.payoffs, check.regrets
     ((-1.0, 1.0), (2.0, 0.0))
+    >>> game = gk.Blotto((3, 2), [5, 1], names=["Ohio", "Utah"])
+    >>> gk.verify(game, {"player 0": {"Ohio": 3, "Utah": 0}, "player 1": (0, 2)}).payoffs
+    (4.0, -4.0)
     """
     require_current(game)
     check = evaluate(game, legal_profile(game, strategies))

@@ -9,14 +9,30 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from gamekit.core import inputs
 from gamekit.core.constant_sum import has_constant_sum
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import Matrix, assembled, product_sizes
-from gamekit.core.spaces import Checked, Space, offers
+from gamekit.core.spaces import Checked, Space, Strategy, offers
 from gamekit.core.strategies import MixedStrategy, Profile, pure
+from gamekit.core.variables import Variables, by_name, in_order
+
+
+class Matrices(dict[tuple[int, int], Matrix]):
+    """Those of the pairs who affect each other. Asked for another pair's, it gives zeros."""
+
+    def __init__(self, matrices: Mapping[tuple[int, int], Matrix], dims: list[int]) -> None:
+        super().__init__(matrices)
+        self.dims = dims
+
+    def __missing__(self, pair: tuple[int, int]) -> Matrix:
+        p, k = pair
+        if p == k or not {p, k} <= set(range(len(self.dims))):
+            raise KeyError(pair)
+        return sparse.csr_array((self.dims[p], self.dims[k]))
 
 
 class Game:
@@ -27,12 +43,27 @@ class Game:
 
     def __init__(self, spaces: Sequence[Space], matrices: Mapping[tuple[int, int], Matrix]) -> None:
         self.spaces = tuple(spaces)
-        self.matrices = dict(matrices)
+        self.matrices = Matrices(matrices, [space.dim for space in spaces])
         self.player_names = tuple(f"player {p}" for p in range(len(spaces)))
 
     def __repr__(self) -> str:
         dims = ", ".join(str(space.dim) for space in self.spaces)
         return f"<{type(self).__name__} of {len(self.spaces)} players, in dimensions {dims}>"
+
+    def variables(self, p: int) -> Variables:
+        """The named parts of p's pure strategies, in order, if they have any."""
+        return ()
+
+    def with_names(self, p: int, strategy: Strategy) -> dict[str, Any]:
+        """A pure strategy as a reader would write it, under the headers of a table."""
+        variables = self.variables(p)
+        return by_name(variables, strategy) if variables else {"strategy": strategy}
+
+    def without_names(self, p: int, strategy: Any) -> Strategy:
+        """A pure strategy that a reader may have written with names, as p's space takes it."""
+        if isinstance(strategy, Mapping) and (variables := self.variables(p)):
+            return in_order(variables, strategy)
+        return strategy
 
     @cached_property
     def zero_sum(self) -> bool:
@@ -99,8 +130,9 @@ def legal_mixture(game: Game, p: int, mixed: MixedStrategy) -> MixedStrategy:
     if isinstance(game, InfiniteGame):
         return game.legal(p, mixed)
     space, checked = game.spaces[p], copy.copy(mixed)
+    checked.support = tuple(game.without_names(p, strategy) for strategy in mixed.support)
     if offers(space, Checked):
-        checked.support = tuple(map(space.check, mixed.support))
+        checked.support = tuple(map(space.check, checked.support))
     return checked
 
 
@@ -109,9 +141,16 @@ def require_game(game: Any) -> None:
         raise GameError(f"game is {inputs.show(game)}; expected a game, such as Blotto(...)")
 
 
+def by_player(game: Game, name: str, entries: Any) -> list[Any]:
+    """One entry for each player, from a list or from a mapping by name."""
+    if isinstance(entries, Mapping):
+        return inputs.one_for_each("player", game.player_names, entries.items())
+    return inputs.items(name, entries, len(game.spaces))
+
+
 def legal_profile(game: Game, strategies: Any, name: str = "strategies") -> Profile:
     profile = []
-    for p, entry in enumerate(inputs.items(name, strategies, len(game.spaces))):
+    for p, entry in enumerate(by_player(game, name, strategies)):
         mixed = entry if isinstance(entry, MixedStrategy) else pure(entry)
         try:
             profile.append(legal_mixture(game, p, mixed))

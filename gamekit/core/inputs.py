@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Iterable, Sequence
 from numbers import Number
 from typing import Any
 
@@ -18,6 +19,8 @@ PROBABILITY_SLACK = 1e-6
 LARGEST_NUMBER = 1e100
 # The most numbers in one table of a game: 200 MB.
 LARGEST_TABLE = 25_000_000
+# The most names in one message.
+MOST_LISTED = 12
 
 
 def show(value: Any) -> str:
@@ -107,6 +110,32 @@ def items(name: str, data: Any, length: int | None = None) -> list[Any]:
     if length is not None and len(entries) != length:
         raise GameError(f"{name} has length {len(entries)}; expected {length}")
     return entries
+
+
+def position(kind: str, names: Sequence[str], key: Any) -> int:
+    """Of a player, a variable or a label, given its name or its number."""
+    if isinstance(key, int | np.integer) and 0 <= key < len(names):
+        return int(key)
+    if not isinstance(key, str) or key not in names:
+        expected = ", ".join(map(repr, names[:MOST_LISTED])) + ", ..." * (len(names) > MOST_LISTED)
+        raise GameError(f"unknown {kind} {show(key)}; expected one of {expected}")
+    if names.count(key) > 1:
+        raise GameError(f"more than one {kind} is called {key!r}; give the number, from 0")
+    return names.index(key)
+
+
+def one_for_each(kind: str, names: Sequence[str], pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
+    """The values of these (name, value) pairs, in the order of the names."""
+    values = {}
+    for key, value in pairs:
+        at = position(kind, names, key)
+        if at in values:
+            raise GameError(f"the {kind} {names[at]!r} is given twice")
+        values[at] = value
+    for at, name in enumerate(names):
+        if at not in values:
+            raise GameError(f"nothing is given for the {kind} {name!r}")
+    return [values[at] for at in range(len(names))]
 
 
 def labels(names: Any, length: int, index: Any = None) -> tuple[str, ...] | None:

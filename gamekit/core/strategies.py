@@ -1,16 +1,17 @@
 """Mixed strategies."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from gamekit.core import inputs
+from gamekit.core import inputs, variables
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Space, Strategy
-from gamekit.core.tables import Report, literal, lottery
+from gamekit.core.tables import Report, lottery
 
 CERTAIN = inputs.numbers("certainty", [1], (1,))
 
@@ -42,6 +43,7 @@ class MixedStrategy:
     support: tuple[Strategy, ...]
     probabilities: Array
     fractions: tuple[Fraction, ...] | None = None
+    _variables: variables.Variables = ()  # for its table, in a result
 
     def __init__(self, support: Any, probabilities: Any) -> None:
         support = inputs.items("support", support)
@@ -71,11 +73,11 @@ class MixedStrategy:
 
     def _report(self) -> Report:
         def cells(i: int) -> list[str]:
-            return [literal(self.support[i])]
+            return variables.cells(self._variables, self.support[i])
 
-        return Report(
-            "", [lottery("Mixed strategy", ["strategy"], self.probabilities, cells, self.fractions)]
-        )
+        headers = variables.headers(self._variables)
+        table = lottery("Mixed strategy", headers, self.probabilities, cells, self.fractions)
+        return Report("", [table])
 
     def __repr__(self) -> str:
         return self._report().text()
@@ -92,6 +94,20 @@ def mix(support: Sequence[Strategy], weights: Array) -> MixedStrategy:
     mixed = MixedStrategy.__new__(MixedStrategy)
     mixed._keep(support, weights / weights.sum())
     return mixed
+
+
+def merged(strategies: Sequence[Strategy], weights: Array) -> MixedStrategy:
+    """`mix`, where a strategy may come several times."""
+    unique: dict[Any, Strategy] = {}
+    totals: dict[Any, float] = defaultdict(float)
+    for strategy, weight in zip(strategies, weights.tolist(), strict=True):
+        try:
+            key = hash(strategy), strategy
+        except TypeError:  # then it is the same object each time
+            key = id(strategy), None
+        unique[key] = strategy
+        totals[key] += weight
+    return mix(list(unique.values()), np.array(list(totals.values())))
 
 
 def pure(strategy: Strategy) -> MixedStrategy:

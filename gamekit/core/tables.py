@@ -1,6 +1,7 @@
 """Tables in plain text and in HTML. Names from users are never read as markup."""
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 
 MOST_ROWS = 10
 WIDEST_CELL = 120
+# Persian, Indic scripts and emoji are spelt with these invisible joiners and marks of direction.
+PART_OF_A_WORD = "\u200c\u200d\u200e\u200f\u061c\u180e\u2060"
 
 
 @dataclass
@@ -50,13 +53,29 @@ class Report:
 
 def one_line(text: str) -> str:
     """No line breaks or terminal control codes."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    return "".join(c if c.isprintable() or c in PART_OF_A_WORD else " " for c in text)
 
 
 def printable(text: str) -> str:
     """On one line, and not too wide."""
     text = one_line(text)
     return text if len(text) <= WIDEST_CELL else text[: WIDEST_CELL - 3] + "..."
+
+
+def distinct(names: Sequence[str], defaults: Sequence[str] = ()) -> list[str]:
+    """An empty name gets its default. One that is then taken gets a number, as in ``x (2)``."""
+    taken, kept, counts = set(names), set[str](), dict[str, int]()
+    found = []
+    for i, given in enumerate(names):
+        name = stem = given or (defaults[i] if defaults else given)
+        if given in kept or (defaults and not given):
+            while name in taken:
+                counts[stem] = counts.get(stem, 1) + 1
+                name = f"{stem} ({counts[stem]})"
+        kept.add(given)
+        taken.add(name)
+        found.append(name)
+    return found
 
 
 def number(value: float) -> str:

@@ -9,7 +9,8 @@ from gamekit import games
 from gamekit.core.game import Game
 from gamekit.core.spaces import Strategy
 from gamekit.core.tables import literal
-from gamekit.display import pictures
+from gamekit.core.variables import in_one_cell, is_plain
+from gamekit.display import model_pictures, pictures
 from gamekit.display.summary import Summary
 
 
@@ -17,15 +18,13 @@ def plain_strategy(game: Game, p: int, strategy: Strategy) -> str:
     return literal(strategy)
 
 
-def named_counts(game: Game, p: int, counts: Strategy) -> str:
-    if game.names is None:
-        return literal(counts)
-    pairs = zip(game.names, counts, strict=True)
-    return ", ".join(f"{name}: {count}" for name, count in pairs if count or len(counts) <= 8)
+def named_variables(game: Game, p: int, point: Strategy) -> str:
+    hers = game.variables(p)
+    return literal(point) if is_plain(hers) else in_one_cell(hers, point)
 
 
 def named_choice(game: Game, p: int, index: Strategy) -> str:
-    return str(game.names[p][index] if game.names and game.names[p] else index)
+    return str(game.with_names(p, index)["strategy"])
 
 
 def named_ranking(game: Game, p: int, ranking: Strategy) -> str:
@@ -51,16 +50,16 @@ class View(NamedTuple):
 
 VIEWS: dict[type, View] = {
     games.MatrixGame: View(pictures.matrix, named_choice),
-    games.Blotto: View(pictures.blotto, named_counts),
+    games.Blotto: View(pictures.blotto, named_variables),
     games.ColonelLotto: View(pictures.colonel_lotto),
     games.GeneralLotto: View(pictures.general_lotto),
     games.RankingDuel: View(pictures.ranking, named_ranking),
-    games.SearchTreeDuel: View(pictures.search_tree, named_counts),
+    games.SearchTreeDuel: View(pictures.search_tree, named_variables),
     games.MatchingDuel: View(pictures.matching),
     games.KnapsackGame: View(pictures.knapsack, items_taken),
     games.KidneyExchangeGame: View(pictures.kidney_exchange),
     games.LotSizingGame: View(pictures.lot_sizing, setups_and_sales),
-    games.IntegerGame: View(pictures.variables),
+    games.IntegerGame: View(model_pictures.variables, named_variables),
 }
 
 

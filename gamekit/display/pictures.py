@@ -56,10 +56,6 @@ def coordinates(game: Any, found: Summary) -> Figure:
     return mean_bars(found, embed, "coordinate")
 
 
-def variables(game: games.IntegerGame, found: Summary) -> Figure:
-    return mean_bars(found, lambda _, point: np.array(point, dtype=float), "variable")
-
-
 def matrix(game: games.MatrixGame, found: Summary) -> Figure:
     names = game.names or (None, None)
     if found.joint is not None:

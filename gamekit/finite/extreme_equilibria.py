@@ -7,7 +7,7 @@ extreme equilibria are the pairs of vertices, other than 0, that have every labe
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -16,17 +16,15 @@ from gamekit.core import clock
 from gamekit.core.inputs import Array
 
 Mixture = tuple[Fraction, ...]
+Payoffs = Sequence[Sequence[Fraction]]
 Tableau = list[list[int]]  # in whole numbers, over a common denominator
-
-# A float that is the nearest to a fraction with a denominator up to this is read as that fraction.
-SIMPLE = 10**6
 
 
 def extreme_equilibria(
-    row_payoffs: Array, column_payoffs: Array
+    row_payoffs: Payoffs, column_payoffs: Payoffs
 ) -> Iterator[tuple[Mixture, Mixture]]:
     rows = len(row_payoffs)
-    xs, x_lacks = vertices(whole_and_positive(column_payoffs.T))
+    xs, x_lacks = vertices(whole_and_positive(list(zip(*column_payoffs, strict=True))))
     ys, y_lacks = vertices(whole_and_positive(row_payoffs))
     y_lacks = np.roll(y_lacks, rows, axis=1)  # so that for both, the rows' labels come first
     for x, lacks in zip(xs, x_lacks, strict=True):
@@ -90,15 +88,8 @@ def pivoted(tableau: Tableau, i: int, j: int, denominator: int) -> Tableau:
     return rows
 
 
-def as_fraction(number: float) -> Fraction:
-    """What a person means by this float: 0.1 is 1/10, and 0.3333333333333333 is 1/3."""
-    simple = Fraction(number).limit_denominator(SIMPLE)
-    return simple if float(simple) == number and abs(number) < SIMPLE else Fraction(repr(number))
-
-
-def whole_and_positive(matrix: Array) -> Tableau:
+def whole_and_positive(payoffs: Payoffs) -> Tableau:
     """A player's payoffs, shifted and scaled, which changes none of her preferences."""
-    exact = [list(map(as_fraction, row)) for row in matrix.tolist()]
-    least = min(map(min, exact))
-    scale = math.lcm(*(entry.denominator for row in exact for entry in row))
-    return [[int((entry - least) * scale) + 1 for entry in row] for row in exact]
+    least = min(map(min, payoffs))
+    scale = math.lcm(*(entry.denominator for row in payoffs for entry in row))
+    return [[int((entry - least) * scale) + 1 for entry in row] for row in payoffs]

@@ -3,11 +3,12 @@
 import os
 from typing import Any
 
+from gamekit.api.results import CorrelatedEquilibrium, Equilibrium
 from gamekit.api.session import require_current
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-from gamekit.formats import files, native, nfg, npy, spreadsheet
+from gamekit.formats import answers, files, native, nfg, npy, spreadsheet
 
 READERS = {".json": native.read, ".nfg": nfg.read, ".npy": npy.read}
 SPREADSHEETS = (".csv", ".tsv", ".txt")
@@ -30,8 +31,9 @@ def load(
     path : str or path
     game : str
         What the table holds: ``"blotto"`` (columns ``name,weight``), ``"ranking-duel"`` or
-        ``"search-tree-duel"`` (``name,probability``), ``"matching-duel"`` (``u,v,weight``), or
-        ``"matrix"`` (the row player's payoffs in a zero-sum game).
+        ``"search-tree-duel"`` (``name,probability``), ``"matching-duel"`` (``u,v,weight``),
+        ``"matrix"`` (the row player's payoffs in a zero-sum game), or ``"bimatrix"`` (both
+        players' payoffs in each cell, such as ``(3, 5)``).
     troops : pair of int
         For ``"blotto"``.
     decimal : "." or ",", optional
@@ -47,7 +49,7 @@ def load(
     >>> game.names[0], int(game.weights.sum())
     ('Alabama', 538)
     """
-    with files.blamed(path) as file:
+    with files.heeding(path), files.blamed(path) as file:
         suffix = inputs.choice("file type", file.suffix.lower(), [*READERS, *SPREADSHEETS])
         if suffix in SPREADSHEETS:
             return spreadsheet.read(file, game, troops, decimal, columns)
@@ -58,8 +60,10 @@ def load(
         return READERS[suffix](file)
 
 
-def save(game: Game, path: str | os.PathLike[str]) -> None:
+def save(game: Game | Equilibrium | CorrelatedEquilibrium, path: str | os.PathLike[str]) -> None:
     """Write a game of a built-in family to a ``.json`` file that `load` reads back exactly.
+
+    Given a result in place of the game, write the answer that ``gamekit verify`` checks.
 
     If saving fails, a file that was already there stays as it was.
 
@@ -72,8 +76,12 @@ def save(game: Game, path: str | os.PathLike[str]) -> None:
     ...     load(f"{folder}/blotto.json").troops
     (6, 5)
     """
-    require_current(game)
+    is_answer = isinstance(game, Equilibrium | CorrelatedEquilibrium)
+    if not is_answer:
+        require_current(game)
     with files.blamed(path) as file:
         if file.suffix.lower() != ".json":
-            raise GameError("games are saved as JSON; expected a name that ends in .json")
-        files.replace(file, native.write(game).encode())
+            kind = "answers" if is_answer else "games"
+            raise GameError(f"{kind} are saved as JSON; expected a name that ends in .json")
+        text = native.write(game) if isinstance(game, Game) else answers.write(game) + "\n"
+        files.replace(file, text.encode())

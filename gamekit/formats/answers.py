@@ -10,12 +10,13 @@ from gamekit.api.results import CorrelatedEquilibrium, Equilibrium
 from gamekit.api.verify import verify
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game
-from gamekit.core.spaces import Strategy
+from gamekit.core.game import Game, by_player
 from gamekit.core.strategies import MixedStrategy
+from gamekit.core.variables import is_plain
 from gamekit.core.verification import Verification
 from gamekit.formats import files
-from gamekit.games import LotSizingGame
+from gamekit.formats.native_parts import write_variables
+from gamekit.games import IntegerGame
 from gamekit.spaces.production_plans import Plan
 
 
@@ -48,20 +49,12 @@ def encoded(strategies: Any) -> list[Any]:
     return [s._asdict() if isinstance(s, Plan) else s for s in strategies]
 
 
-def decoded(game: Game, name: str, strategies: Any) -> list[Strategy]:
-    return [
-        Plan(**files.keys("a plan", s, Plan._fields))
-        if isinstance(game, LotSizingGame) and isinstance(s, dict)
-        else s
-        for s in inputs.items(name, strategies)
-    ]
-
-
-def write(found: Equilibrium | CorrelatedEquilibrium | Listing, file: str) -> str:
+def write(found: Equilibrium | CorrelatedEquilibrium | Listing, file: str | None = None) -> str:
+    data: dict[str, Any] = {} if file is None else {"file": file}
     if isinstance(found, Listing):
         entries = list(map(as_data, found.equilibria))
-        return files.to_json({"file": file, "complete": found.complete, "equilibria": entries})
-    return files.to_json({"file": file} | as_data(found))
+        return files.to_json(data | {"complete": found.complete, "equilibria": entries})
+    return files.to_json(data | as_data(found))
 
 
 def mixture_data(mixed: MixedStrategy) -> dict[str, Any]:
@@ -79,6 +72,10 @@ def as_data(found: Equilibrium | CorrelatedEquilibrium) -> dict[str, Any]:
     data |= {"method": found.method, "player_names": found.game.player_names}
     if found.game.names:
         data["names"] = found.game.names
+    if isinstance(found.game, IntegerGame):
+        everybody = [found.game.variables(p) for p in range(len(found.game.spaces))]
+        if not all(map(is_plain, everybody)):
+            data["variables"] = list(map(write_variables, everybody))
     if isinstance(found, Equilibrium):
         if found.bound is not None:
             data["bound"] = finite(found.bound)
@@ -113,12 +110,10 @@ def read(path: Path, game_file: str) -> list[dict[str, Any]]:
 def check(game: Game, data: dict[str, Any]) -> Verification:
     """Only the strategies are read: the payoffs and regret that a file claims prove nothing."""
     if "profiles" in data:
-        listed = inputs.items("profiles", data["profiles"])
-        profiles = [decoded(game, "a profile", profile) for profile in listed]
+        profiles = inputs.items("profiles", data["profiles"])
         return verify_correlated(game, MixedStrategy(profiles, data.get("probabilities")))
     profile = []
-    for p, entry in enumerate(inputs.items("strategies", data["strategies"], len(game.spaces))):
+    for p, entry in enumerate(by_player(game, "strategies", data["strategies"])):
         files.keys(f"strategies[{p}]", entry, ["support", "probabilities"], ["fractions"])
-        support = decoded(game, "support", entry["support"])
-        profile.append(MixedStrategy(support, entry["probabilities"]))
+        profile.append(MixedStrategy(entry["support"], entry["probabilities"]))
     return verify(game, profile)

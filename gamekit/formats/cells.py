@@ -4,15 +4,17 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
+from gamekit.formats import numerals
+from gamekit.formats.numerals import Number
 
 DELIMITERS = "\t;|,"  # a comma is the likeliest to be part of a cell, so it comes last
-FRACTION = re.compile(r"([-+]?\d{1,30})/([1-9]\d{0,29})")
+FRACTION = re.compile(r"[-+]?\d+/[1-9]\d*")
 END = "\x03"
 TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)
 MISSING = re.compile(
@@ -72,19 +74,19 @@ def number_pattern(mark: str) -> re.Pattern[str]:
     )
 
 
-def reading(text: str, mark: str) -> float | None:
+def reading(text: str, mark: str) -> Number | None:
     """The number that the text stands for when `mark` is the decimal mark, if any."""
     text = text.replace("\u2212", "-")
     if text.startswith("(") and text.endswith(")"):  # an accountant's loss
         text = "-" + text[1:-1]
-    if fraction := FRACTION.fullmatch(text):
-        return int(fraction[1]) / int(fraction[2])
+    if FRACTION.fullmatch(text):
+        return numerals.value(text)
     found = number_pattern(mark).fullmatch(text)
     if not found or not (found[2] or found[3]):
         return None
     sign, whole, decimals, exponent, percent = found.groups("")
     digits = "".join(filter(str.isdigit, whole))
-    return float(f"{sign}0{digits}.{decimals}e{int(exponent or 0) - 2 * len(percent)}")
+    return numerals.value(f"{sign}0{digits}.{decimals}e{int(exponent or 0) - 2 * len(percent)}")
 
 
 def is_number(cell: Cell) -> bool:
@@ -118,7 +120,15 @@ def refuse_totals(labels: Row) -> None:
             raise cell.error("looks like the label of a total; delete the total, or rename it")
 
 
-def numbers(cells: Sequence[Cell], delimiter: str, decimal: str | None) -> list[float]:
+def refuse_units(rows: Sequence[Row], is_data: Callable[[Cell], bool] = is_number) -> None:
+    """A row without data directly below the header, when the next row has some."""
+    if len(rows) > 1 and not any(map(is_data, rows[0])) and any(map(is_data, rows[1])):
+        last = next((cell for cell in reversed(rows[0]) if cell.text), None)
+        if last is not None and not MISSING.fullmatch(last.text.strip("%$€£¥()[]") or "unit"):
+            raise last.error("is not a number; if this is a row of units, delete it")
+
+
+def numbers(cells: Sequence[Cell], delimiter: str, decimal: str | None) -> list[Number]:
     """All cells share one decimal mark. If both marks fit and they disagree, that is an error."""
     marks = [decimal] if decimal else [".", ","]
     values = {mark: [reading(cell.text, mark) for cell in cells] for mark in marks}
@@ -133,12 +143,12 @@ def numbers(cells: Sequence[Cell], delimiter: str, decimal: str | None) -> list[
         marks = fitting
     percentages = any("%" in cell.text for cell in cells)
     for cell, one, other in zip(cells, values[marks[0]], values[marks[-1]], strict=True):
-        if percentages and "%" not in cell.text and abs(one or 0) > 1:
+        if percentages and "%" not in cell.text and not -1 <= (one or 0) <= 1:
             raise cell.error("stands among percentages; write % on all of the numbers, or on none")
         # Those who write 1.250 for a whole number do not put commas between their cells.
         if one != other and not (delimiter == "," and "." in cell.text):
             raise cell.error(
-                f"could be {one:g} or {other:g}; give the decimal mark, as decimal='.' or ',' "
-                "(--decimal on the command line)"
+                f"could be {float(one or 0):g} or {float(other or 0):g}; give the decimal mark, as "
+                "decimal='.' or ',' (--decimal on the command line)"
             )
     return [value for value in values[marks[0]] if value is not None]

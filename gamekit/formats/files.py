@@ -1,13 +1,16 @@
 """What all formats share: decoding, strict JSON, safe writing, and errors that name the file."""
 
 import codecs
+import errno
 import json
 import os
 import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +29,8 @@ MARKS = {
 NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 LARGEST_FILE = 1_000_000_000
 
+_cautions: ContextVar[list[str]] = ContextVar("cautions")
+
 
 @contextmanager
 def blamed(path: Any) -> Iterator[Path]:
@@ -38,6 +43,24 @@ def blamed(path: Any) -> Iterator[Path]:
         raise GameError(f"{path}: {error}") from None
     except OSError as error:
         raise GameError(f"{path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def heeding(path: Any) -> Iterator[None]:
+    """For `load`. If the file is read, the first `caution` about it becomes a warning."""
+    found: list[str] = []
+    token = _cautions.set(found)
+    try:
+        yield
+    finally:
+        _cautions.reset(token)
+    for message in found[:1]:
+        warnings.warn(f"{path}: {message}", RuntimeWarning, stacklevel=4)
+
+
+def caution(message: str) -> None:
+    """Note something that is read in one way, and may have been meant in another."""
+    _cautions.get([]).append(message)
 
 
 def family(name: Any, known: Collection[str]) -> str:
@@ -65,7 +88,8 @@ def read_text(path: Path) -> str:
             raise GameError(
                 f"line {line}: the encoding is unknown or mixed; save the file as UTF-8"
             )
-        text = re.sub("\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))  # ^Z ends DOS files
+        text = text.lstrip("\ufeff").rstrip("\x1a")  # ^Z ends DOS files
+        text = re.sub("(?<!\r)\r+\n", "\n", text).replace("\r", "\n")
         if not text.strip():
             raise GameError("the file is empty")
         if "\0" not in text:
@@ -73,9 +97,16 @@ def read_text(path: Path) -> str:
     raise GameError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
+def require_writable(path: Path) -> None:
+    """Replacing a file asks only for its folder's permission, and an administrator for none."""
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "Permission denied; the file is read-only")
+
+
 def replace(path: Path, data: bytes) -> None:
     """Write all of the data or none of it."""
     path = Path(os.path.realpath(path))
+    require_writable(path)
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         with partial.open("xb") as file:

@@ -1,13 +1,13 @@
 """Where a table's header is, if it has one, and where its rows of data begin."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.formats import cells
-from gamekit.formats.cells import Row, is_number
+from gamekit.formats.cells import Cell, Row, is_number
 
 CHOOSE = "columns= (--columns on the command line)"
 NO_DELIMITER = "\x1f"  # for a table of one column
@@ -35,8 +35,9 @@ class Sheet:
         has_title = at < len(self.header) and self.header[at].text
         return repr(self.header[at].text) if has_title else str(at + 1)
 
-    def pick(self, places: Sequence[int]) -> list[Row]:
+    def pick(self, places: Sequence[int], is_data: Callable[[Cell], bool] = is_number) -> list[Row]:
         """These cells of each row."""
+        cells.refuse_units([cells.column([row], places[-1]) for row in self.rows[:2]], is_data)
         for row in self.rows:
             if self.header and len(row) > len(self.header):
                 beyond = row[len(self.header)]

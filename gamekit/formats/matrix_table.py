@@ -4,10 +4,16 @@ import re
 from collections.abc import Sequence
 
 from gamekit import games
+from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-from gamekit.formats import cells, headers
+from gamekit.core.tables import distinct
+from gamekit.formats import cells, files, headers, pairs
 from gamekit.formats.cells import Row, counts_up, is_number, refuse_repeats, refuse_totals
+from gamekit.formats.numerals import Number
+
+PAIRS = 'If each cell holds both players\' payoffs, use game="bimatrix" (--game bimatrix)'
+SURE = "If not, give the decimal mark, as decimal='.' or ',' (--decimal)"
 
 
 def grid(text: str, delimiters: str) -> tuple[str, list[Row]]:
@@ -96,24 +102,45 @@ def read(text: str, delimiters: str, decimal: str | None, titles: Sequence[str] 
     if titles is None:
         delimiter, rows = grid(text, delimiters)
         rows = without_remarks(rows)
+        if not any(map(is_number, rows[0])):
+            cells.refuse_units(rows[1:])
         above, left = layout(rows)
         header = rows.pop(0) if above else []
     else:
         delimiter, header, rows, left = chosen(text, delimiters, titles)
+    require_rectangle(rows)
+    width = len(rows[0]) - left
+    if header and len(header) not in (width, width + left):
+        raise GameError(f"line {header[0].line} has {len(header)} labels for {width} columns")
+    labels = names([row[0] for row in rows] if left else [], header[-width:])
+    table = [cell for row in rows for cell in row[left:]]
+    values = cells.numbers(table, delimiter, decimal)
+    game = games.MatrixGame(in_rows(values, width), names=labels)
+    if decimal is None and all(map(pairs.is_pair, table)):
+        first = f"{inputs.show(table[0].text)} is read as the one number {float(values[0]):g}"
+        files.caution(f"line {table[0].line}: {first}, in a zero-sum game. {PAIRS}. {SURE}")
+    return game
+
+
+def require_rectangle(rows: list[Row]) -> None:
     for row in rows:
         if len(row) != len(rows[0]):
             raise GameError(
                 f"line {row[0].line} has length {len(row)}, and line {rows[0][0].line} has length "
                 f"{len(rows[0])}; expected as many cells in each row"
             )
-    width = len(rows[0]) - left
-    if header and len(header) not in (width, width + left):
-        raise GameError(f"line {header[0].line} has {len(header)} labels for {width} columns")
-    labels = [[row[0] for row in rows] if left else [], header[-width:]]
-    for side in labels:  # a row of "#REF!" or "n/a" is no header
+
+
+def names(left: Row, above: Row) -> list[list[str] | None]:
+    """Of the rows and of the columns. One that is empty gets its number."""
+    found = []
+    for side in left, above:
         refuse_totals(side)
         refuse_repeats(side, [cell.text or i for i, cell in enumerate(side)], "label")
-    values = cells.numbers([cell for row in rows for cell in row[left:]], delimiter, decimal)
-    names = [[cell.text or str(i) for i, cell in enumerate(side)] or None for side in labels]
-    payoffs = [values[r * width : (r + 1) * width] for r in range(len(rows))]
-    return games.MatrixGame(payoffs, names=names)
+        numbers = list(map(str, range(len(side))))
+        found.append(distinct([cell.text for cell in side], numbers) or None)
+    return found
+
+
+def in_rows(values: list[Number], width: int) -> list[list[Number]]:
+    return [values[start : start + width] for start in range(0, len(values), width)]

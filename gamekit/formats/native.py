@@ -13,9 +13,6 @@ from gamekit.core.game import Game
 from gamekit.formats import files
 from gamekit.formats import native_parts as parts
 
-# The version that added each key of an integer game's players. A game is written in the oldest
-# version that holds it.
-ADDED_IN = {"helpers": 2, "hidden": 3}
 VERSION = 3
 
 
@@ -32,7 +29,7 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "matrix": Family(games.MatrixGame),
+    "matrix": Family(games.MatrixGame, parts.read_matrix_game, parts.write_matrix_game),
     "bilinear": Family(games.BilinearGame, parts.read_bilinear_game, parts.write_bilinear_game),
     "blotto": Family(games.Blotto),
     "colonel-lotto": Family(games.ColonelLotto),
@@ -47,11 +44,19 @@ FAMILIES = {
 }
 
 
-def needed_version(contents: Mapping[str, Any]) -> int:
-    players = contents.get("players")
-    entries = players if isinstance(players, list) else []
-    used = {key for each in entries if isinstance(each, dict) for key in each}
-    return max((ADDED_IN[key] for key in used & ADDED_IN.keys()), default=1)
+def needed_version(contents: Mapping[str, Any]) -> tuple[int, str]:
+    """The oldest version that holds these contents, and what the one before it lacks."""
+    listed = contents.get("players")
+    players = (
+        [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+    )
+    if any("hidden" in each for each in players):
+        return 3, '"hidden"'
+    if any(isinstance(each.get("variables"), list) for each in players):
+        return 3, "names of variables"
+    if parts.has_numerals(contents):
+        return 3, "numbers in quotes"
+    return (2, '"helpers"') if any("helpers" in each for each in players) else (1, "")
 
 
 def write(game: Game) -> str:
@@ -61,7 +66,7 @@ def write(game: Game) -> str:
     if family is None:
         raise GameError(f"{type(game).__name__} is not a built-in family, so it cannot be saved")
     contents = FAMILIES[family].write(game)
-    data = {"format": f"gamekit/{needed_version(contents)}", "game": family, **contents}
+    data = {"format": f"gamekit/{needed_version(contents)[0]}", "game": family, **contents}
     data["player_names"] = game.player_names
     lines = [f'  "{k}": {files.to_json(v)}' for k, v in data.items() if v is not None]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -69,6 +74,8 @@ def write(game: Game) -> str:
 
 def check_version(data: Any) -> None:
     expected = 'expected a JSON object with "format": "gamekit/1", "gamekit/2" or "gamekit/3"'
+    if isinstance(data, dict) and data.keys() & {"strategies", "profiles", "equilibria"}:
+        raise GameError("this is an answer, and not a game; check it with gamekit verify GAME FILE")
     if not isinstance(data, dict) or "format" not in data:
         raise GameError(f"this is not a saved game; {expected}")
     found = re.fullmatch(r"gamekit/([1-9]\d{0,8})", str(data["format"]))
@@ -79,11 +86,26 @@ def check_version(data: Any) -> None:
             f"the format is {found[0]}, and this gamekit reads up to gamekit/{VERSION}; "
             "upgrade the gamekit-book package"
         )
-    if int(found[1]) < (needed := needed_version(data)):
-        key = next(key for key, version in ADDED_IN.items() if version == needed)
-        raise GameError(
-            f'the format is {found[0]}, which has no "{key}"; expected gamekit/{needed}'
-        )
+    needed, part = needed_version(data)
+    if int(found[1]) < needed:
+        raise GameError(f"the format is {found[0]}, which has no {part}; expected gamekit/{needed}")
+
+
+def caution_about_types(data: dict[str, Any]) -> None:
+    """Python takes true for 1, and anything for a name."""
+    for key, value in data.items():
+        if key in ("names", "player_names"):
+            is_nested = key == "names" and data["game"].strip().casefold() == "matrix"
+            for names in (value if is_nested else [value]) if value else []:
+                for name in names or []:
+                    if name is None or isinstance(name, bool | list | dict):
+                        shown = files.to_json(name)[:40]
+                        files.caution(f"{key} holds {shown}, which is no name; expected a string")
+            continue
+        if key == "players":
+            value = [each | {"integer": None} for each in value]
+        if parts.holds(value, bool):
+            files.caution(f"{key} holds true or false, which count as 1 and 0; expected numbers")
 
 
 def read(path: Path) -> Game:
@@ -99,4 +121,5 @@ def read(path: Path) -> Game:
     if data.get("player_names") is not None:
         names = inputs.items("player_names", data["player_names"], len(game.spaces))
         game.player_names = tuple(map(str, names))
+    caution_about_types(data)
     return game

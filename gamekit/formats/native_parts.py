@@ -1,6 +1,7 @@
 """The parts of the native format that are not plain lists: sparse matrices, programs and spaces."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +12,12 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.matrices import RepeatedTable
 from gamekit.core.programs import CURVES, Definitions, Helper, Program
+from gamekit.core.variables import Variable, Variables, is_plain
+from gamekit.formats import numerals
 from gamekit.formats.files import keys
-from gamekit.games import BilinearGame, MatchingDuel, RankingDuel, SearchTreeDuel
+from gamekit.games import BilinearGame, MatchingDuel, MatrixGame, RankingDuel, SearchTreeDuel
 from gamekit.games.blotto import check_troops
-from gamekit.games.integer import IntegerGame, from_programs
+from gamekit.games.integer import IntegerGame, from_programs, one_vector
 from gamekit.spaces.allocations import Allocations, Partitions
 from gamekit.spaces.choices import Choices
 from gamekit.spaces.matchings import Matchings
@@ -33,6 +36,7 @@ SPACES: dict[str, Any] = {
     "search-trees": SearchTrees,
     "matchings": Matchings,
 }
+MOST_DIMENSIONS = 32
 LARGEST = {"pages": RankingDuel.most, "keys": SearchTreeDuel.most}
 
 
@@ -54,7 +58,28 @@ def read_sparse(name: str, data: Any, shape: tuple[int, int]) -> Any:
     return matrix
 
 
-def write_player(space: Any) -> dict[str, Any]:
+def write_variables(variables: Variables) -> list[dict[str, Any]]:
+    return [{"name": each.name, "shape": each.shape} for each in variables]
+
+
+def read_variables(name: str, data: Any, most: int) -> Variables:
+    """A list of names and shapes, or just the length of one vector."""
+    if not isinstance(data, list):
+        return one_vector(inputs.integer(name, data, 1, most))
+    found: dict[str, Variable] = {}
+    for i, entry in enumerate(data):
+        keys(f"{name}[{i}]", entry, ["name", "shape"])
+        if not isinstance(entry["name"], str) or entry["name"] in found:
+            raise GameError(f"{name}[{i}].name is {inputs.show(entry['name'])}; expected a new one")
+        lengths = inputs.items(f"{name}[{i}].shape", entry["shape"])
+        inputs.integer(f"the number of dimensions of {name}[{i}]", len(lengths), 0, MOST_DIMENSIONS)
+        shape = inputs.integers(f"{name}[{i}].shape", lengths, (len(lengths),), 0, most)
+        found[entry["name"]] = Variable(entry["name"], tuple(shape.tolist()))
+    inputs.integer(f"the total size of {name}", sum(each.size for each in found.values()), 1, most)
+    return tuple(found.values())
+
+
+def write_player(space: Any, variables: Variables) -> dict[str, Any]:
     program = space.program
     bounds = {
         key: [None if x == absent else x for x in getattr(program, key).tolist()]
@@ -71,7 +96,7 @@ def write_player(space: Any) -> dict[str, Any]:
             "quadratic": write_sparse(quadratic),
         }
     return {
-        "variables": space.variables,
+        "variables": space.variables if is_plain(variables) else write_variables(variables),
         "integer": program.integer,
         "constant": program.constant,
         "linear": program.linear,
@@ -118,7 +143,7 @@ def read_definitions(name: str, data: Any, program: Program, variables: int) -> 
     return Definitions(variables, first_row, linear, (quadratic + quadratic.T) / 2)
 
 
-def read_player(name: str, data: Any) -> tuple[Program, int]:
+def read_player(name: str, data: Any) -> tuple[Program, Variables]:
     required = ["integer", "linear", "quadratic", "matrix", *BOUNDS]
     keys(name, data, required, ["constant", "variables", "helpers", "hidden"])
     linear = inputs.numbers(f"{name}.linear", data["linear"], (None,))
@@ -128,7 +153,8 @@ def read_player(name: str, data: Any) -> tuple[Program, int]:
         given = [absent if x is None else x for x in inputs.items(f"{name}.{key}", data[key])]
         shape = (rows if key.startswith("row") else n,)
         bounds[key] = inputs.numbers(f"{name}.{key}", given, shape, allow_infinite=True)
-    variables = inputs.integer(f"{name}.variables", data.get("variables", n), 1, n)
+    listed = read_variables(f"{name}.variables", data.get("variables", n), n)
+    variables = sum(each.size for each in listed)
     quadratic = read_sparse(f"{name}.quadratic", data["quadratic"], (n, n))
     program = Program(
         linear=linear,
@@ -145,17 +171,17 @@ def read_player(name: str, data: Any) -> tuple[Program, int]:
     program = replace(program, helpers=tuple(helpers))
     if "hidden" in data:
         definitions = read_definitions(f"{name}.hidden", data["hidden"], program, variables)
-        return replace(program, definitions=definitions), variables
+        return replace(program, definitions=definitions), listed
     if ((program.lower != program.upper) & ~program.is_helper)[variables:].any():
         raise GameError(
             f"{name}: each variable after the first {variables} needs equal bounds, or a helper"
         )
-    return program, variables
+    return program, listed
 
 
 def write_integer_game(game: IntegerGame) -> dict[str, Any]:
     return {
-        "players": [write_player(space) for space in game.spaces],
+        "players": [write_player(space, game.variables(p)) for p, space in enumerate(game.spaces)],
         "interactions": [
             {"pair": pair, "matrix": write_sparse(matrix)} for pair, matrix in game.matrices.items()
         ],
@@ -181,6 +207,45 @@ def read_integer_game(players: Any, interactions: Any, player_names: Any = None)
     if player_names is not None:
         player_names = list(map(str, inputs.items("player_names", player_names, len(found))))
     return from_programs(programs, matrices, player_names, variables)
+
+
+def write_matrix_game(game: MatrixGame) -> dict[str, Any]:
+    written = np.frompyfunc(numerals.for_json, 1, 1)
+    tables = {
+        key: written(table).tolist() if table.dtype == object else table
+        for key, table in game._unrounded.items()
+    }
+    return tables | {"names": game.names}
+
+
+def read_matrix_game(row_payoffs: Any, column_payoffs: Any = None, names: Any = None) -> MatrixGame:
+    def exact(name: str, table: Any) -> Any:
+        if not holds(table, str):
+            return table
+        rows = [inputs.items(f"a row of {name}", row) for row in inputs.items(name, table)]
+        return [[numerals.from_json(name, entry) for entry in row] for row in rows]
+
+    tables = exact("row_payoffs", row_payoffs), exact("column_payoffs", column_payoffs)
+    return MatrixGame(*tables, names=names)
+
+
+def has_numerals(contents: Mapping[str, Any]) -> bool:
+    """Whether some payoff of a matrix game is written as a string."""
+    return any(holds(contents.get(key), str) for key in ("row_payoffs", "column_payoffs"))
+
+
+def holds(data: Any, kind: type) -> bool:
+    """Whether there is a value of this type anywhere in these lists and objects."""
+    pending = [[data]]
+    while pending:
+        entries = pending.pop()
+        kinds = set(map(type, entries))
+        if kind in kinds:
+            return True
+        if kinds & {list, dict}:
+            pending += [each for each in entries if isinstance(each, list)]
+            pending += [list(each.values()) for each in entries if isinstance(each, dict)]
+    return False
 
 
 def read_matching_duel(edges: Any, probabilities: Any = None) -> MatchingDuel:

@@ -7,13 +7,14 @@ import numpy as np
 
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.formats import files
+from gamekit.core.tables import distinct
+from gamekit.formats import files, numerals
+from gamekit.formats.numerals import NUMERAL, Number
 from gamekit.games import MatrixGame
 
 # A string, a brace, a word, or a quote that is never closed. Commas count as spaces.
 TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|[{}]|[^\s{}",]+|"', re.DOTALL)
 STRING = r'(?s)".*"'
-NUMBER = r"[-+]?(\d+/0*[1-9]\d*|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)"
 
 
 class Tokens:
@@ -49,10 +50,19 @@ class Tokens:
             found.append(self.string())
         return found
 
-    def payoffs(self) -> list[float]:
+    def payoffs(self) -> list[Number]:
         """One per player."""
-        pair = [self.take(NUMBER, "a payoff").partition("/") for _ in range(2)]
-        return [float(top) / float(bottom or 1) for top, _, bottom in pair]
+        return [numerals.value(self.take(NUMERAL, "a payoff")) for _ in range(2)]
+
+    def caution_about_commas(self) -> None:
+        """In what is left of the file."""
+        comma = self.text.find(",", self._next.start()) if self._next else -1
+        if comma >= 0:
+            line = self.text.count("\n", 0, comma) + 1
+            files.caution(
+                f"line {line}: a comma among the payoffs is read as a space, so 1,5 is two. "
+                "Gambit refuses it; write a decimal as 1.5, and put spaces between payoffs"
+            )
 
     def outcome(self, count: int) -> int:
         digits = r"\d{1,9}"
@@ -80,7 +90,7 @@ def read(path: Path) -> MatrixGame:
     tokens.take("}")
     tokens.skip(STRING)  # a comment
     if tokens.skip("{"):
-        outcomes = [[0.0, 0.0]]  # number 0 is the empty outcome
+        outcomes: list[list[Number]] = [[0.0, 0.0]]  # number 0 is the empty outcome
         while tokens.skip("{"):
             tokens.string()
             outcomes.append([0.0, 0.0] if tokens.at("}") else tokens.payoffs())
@@ -88,12 +98,13 @@ def read(path: Path) -> MatrixGame:
         tokens.take("}")
         cells = [outcomes[tokens.outcome(len(outcomes) - 1)] for _ in range(rows * columns)]
     else:
+        tokens.caution_about_commas()
         cells = [tokens.payoffs() for _ in range(rows * columns)]
     if not tokens.at(""):
         raise tokens.error(f"the end of the file after {rows} x {columns} cells")
     # The first player's strategy changes fastest.
-    first, second = np.reshape(cells, (columns, rows, 2)).T
-    labels = [[name or str(i + 1) for i, name in enumerate(side)] for side in names]
+    first, second = np.array(cells, dtype=object).reshape(columns, rows, 2).T
+    labels = [distinct(side, [str(i + 1) for i in range(len(side))]) for side in names]
     game = MatrixGame(first, second, names=labels or None)
-    game.player_names = tuple(name or f"player {p}" for p, name in enumerate(players))
+    game.player_names = tuple(distinct(players, game.player_names))
     return game

@@ -1,6 +1,7 @@
 """Tables saved from a spreadsheet: fields, pages, keys, edges, or a payoff matrix."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ from gamekit import games
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-from gamekit.formats import cells, files, matrix_table, records
-from gamekit.formats.cells import Row, refuse_repeats, refuse_totals
+from gamekit.formats import bimatrix_table, cells, files, matrix_table, records
+from gamekit.formats.cells import Cell, Row, refuse_repeats, refuse_totals
+from gamekit.formats.numerals import Number
 
 COLUMNS = {
     "blotto": ("name", "weight"),
@@ -17,7 +19,10 @@ COLUMNS = {
     "search-tree-duel": ("name", "probability"),
     "matching-duel": ("u", "v", "weight"),
 }
-KINDS = (*COLUMNS, "matrix")
+KINDS = (*COLUMNS, "matrix", "bimatrix")
+FENCE = re.compile(r"^ *(```|~~~)", re.MULTILINE)
+# The line below the header of a Markdown table.
+RULE = re.compile(r"^(?=.*\|)(?=.*(?:---|:-|-:))[-|:+ ]+$", re.MULTILINE)
 
 
 def read(path: Path, game: Any, troops: Any, decimal: Any, titles: Any) -> Game:
@@ -29,12 +34,26 @@ def read(path: Path, game: Any, troops: Any, decimal: Any, titles: Any) -> Game:
     if decimal is not None:
         inputs.choice("decimal mark", decimal, [".", ","])
     titles = None if titles is None else records.checked_titles(titles)
-    text = files.read_text(path)
+    text = RULE.sub("", files.read_text(path))
+    try:
+        return read_table(text, game, troops, decimal, titles)
+    except GameError:
+        if fence := FENCE.search(text):
+            line = text.count("\n", 0, fence.start()) + 1
+            raise GameError(
+                f"line {line}: {fence[1]} is a Markdown fence; delete those around the table"
+            ) from None
+        raise
+
+
+def read_table(text: str, game: str, troops: Any, decimal: Any, titles: Any) -> Game:
     delimiters = "".join(d for d in cells.DELIMITERS if d in text) or ","
     if hint := re.match(r'"?sep=(.)"?$', text, re.IGNORECASE | re.MULTILINE):  # Excel's
         text, delimiters = text[hint.end() :], hint[1]
+    if game == "bimatrix":
+        return bimatrix_table.read(text, delimiters, decimal, titles)
     if game == "matrix":
-        return matrix_table.read(text, delimiters, decimal, titles)
+        return zero_sum_matrix(text, delimiters, decimal, titles)
     delimiter, rows = records.read(text, delimiters, decimal, COLUMNS[game], titles)
     values = cells.numbers([row[-1] for row in rows], delimiter, decimal)
     if game == "matching-duel":
@@ -53,7 +72,30 @@ def read(path: Path, game: Any, troops: Any, decimal: Any, titles: Any) -> Game:
     return duel(values, names=names)
 
 
-def matching(rows: list[Row], weights: list[float]) -> Game:
+def zero_sum_matrix(text: str, delimiters: str, decimal: Any, titles: Any) -> Game:
+    """Whether it loads or not, a table of pairs gets a word about the other reading."""
+    try:
+        game = matrix_table.read(text, delimiters, decimal, titles)
+    except GameError as error:
+        if holds_pairs(text, delimiters):
+            raise GameError(f"{error}. {matrix_table.PAIRS}") from None
+        raise
+    if decimal is None and holds_pairs(text, delimiters):  # which another delimiter tore apart
+        advice = f"{matrix_table.PAIRS}. {matrix_table.SURE}"
+        files.caution(f"it is read as a zero-sum game, with one number in each cell. {advice}")
+    return game
+
+
+def holds_pairs(text: str, delimiters: str) -> bool:
+    """In two columns or more, with no numbers for labels, since those could be chance."""
+    with suppress(GameError):
+        if bimatrix_table.best_delimiter(text, delimiters)[1] > 1:
+            rows, _ = bimatrix_table.read(text, delimiters, ".", None).names or (None, None)
+            return not any(cells.is_number(Cell(0, label)) for label in rows or ())
+    return False
+
+
+def matching(rows: list[Row], weights: list[Number]) -> Game:
     pairs = [(u.text, v.text) for u, v, _ in rows]
     for row, (u, v) in zip(rows, pairs, strict=True):
         if u == v:

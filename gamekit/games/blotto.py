@@ -12,6 +12,7 @@ from gamekit.core.errors import GameError
 from gamekit.core.game import Game, ZeroSumGame
 from gamekit.core.matrices import Matrix, RepeatedTable, signs
 from gamekit.core.strategies import MixedStrategy, Profile, mix
+from gamekit.core.variables import Variables, scalars
 from gamekit.spaces.allocations import Allocation, Allocations, Partitions
 
 # The oracle's time and memory grow with the square of the troops.
@@ -79,6 +80,9 @@ class Blotto(ZeroSumGame):
         self.names = inputs.labels(names, fields, getattr(weights, "index", None))
         first = Allocations(a, fields)
         super().__init__([first, first if a == b else Allocations(b, fields)], matrix)
+
+    def variables(self, p: int) -> Variables:
+        return scalars(self.names)
 
     def quotient(self) -> tuple[Game, Callable[[Profile], Profile]]:
         """With equal weights it does no harm to rotate the fields at random: Colonel Lotto."""

@@ -17,6 +17,7 @@ from gamekit.core.errors import GameError
 from gamekit.core.game import ZeroSumGame
 from gamekit.core.matrices import RepeatedTable, signs
 from gamekit.core.strategies import Profile, pure
+from gamekit.core.variables import Variables, scalars
 from gamekit.spaces.matchings import Matchings
 from gamekit.spaces.rankings import Rankings
 from gamekit.spaces.search_trees import SearchTrees
@@ -65,6 +66,17 @@ class RankingDuel(PlacementDuel):
 
     space_type, most = Rankings, 500
 
+    def with_names(self, p: int, ranking: Any) -> dict[str, Any]:
+        return {"strategy": tuple(self.names[page] for page in ranking) if self.names else ranking}
+
+    def without_names(self, p: int, ranking: Any) -> Any:
+        if not self.names:
+            return ranking
+        return [
+            inputs.position("page", self.names, page) if isinstance(page, str) else page
+            for page in inputs.items("ranking", ranking)
+        ]
+
 
 class SearchTreeDuel(PlacementDuel):
     """Two binary search trees hold the same keys. The one with the wanted key higher up wins.
@@ -85,6 +97,9 @@ class SearchTreeDuel(PlacementDuel):
     """
 
     space_type, most = SearchTrees, 200
+
+    def variables(self, p: int) -> Variables:
+        return scalars(self.names)
 
 
 class MatchingDuel(ZeroSumGame):

@@ -17,6 +17,8 @@ from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import as_sparse
 from gamekit.core.programs import Infeasible, Program
+from gamekit.core.tables import distinct
+from gamekit.core.variables import Variable, Variables, flattened, placeholder
 from gamekit.games.knapsack import KnapsackGame
 from gamekit.modelling.parameters import Snapshot
 from gamekit.spaces.integer_programs import IntegerPoints
@@ -29,7 +31,7 @@ class Player:
     Parameters
     ----------
     variables : cvxpy Variable, or a list of them
-        Boolean, integer or continuous.
+        Boolean, integer or continuous. Tables, plots and files use the names that you give them.
     constraints : list of cvxpy constraints
         In her own variables only. They are linear, or convex by way of the functions below.
     payoff : cvxpy expression
@@ -58,7 +60,8 @@ class IntegerGame(Game):
     """An integer programming game.
 
     A pure strategy is a tuple of the values of the player's variables, in the order in which she
-    lists them, with matrices flattened row by row.
+    lists them, with matrices flattened row by row. `verify` also takes a mapping from her
+    variables, or their names, to values in their own shapes.
 
     The game keeps the values that its cvxpy parameters had when it was built. For other values,
     build it again; solving or checking a game whose parameters have changed gives a warning.
@@ -97,7 +100,7 @@ class IntegerGame(Game):
         model = Model(players, names)
         require_numbers(model.programs, model.matrices, names)
         checks.check(model)
-        self._assemble(model.programs, model.matrices, names, model.declared)
+        self._assemble(model.programs, model.matrices, names, list(map(described, model.variables)))
         for p, space in enumerate(self.spaces):
             space.wording = OwnWords(model.places(p), model.written[p], model.constraints[p])
         self._parameters = Snapshot(model.reader.parameters.values())
@@ -116,14 +119,22 @@ class IntegerGame(Game):
         programs: Sequence[Program],
         matrices: Mapping[tuple[int, int], Any],
         names: Sequence[str],
-        variables: Sequence[int],
+        variables: Sequence[Variables],
     ) -> None:
+        self._variables = tuple(variables)
+        sizes = [sum(variable.size for variable in hers) for hers in variables]
         programs = [without_binary_squares(with_simple_bounds(each)) for each in programs]
-        spaces = map(IntegerPoints, map(with_needed_bounds, programs, names), names, variables)
+        spaces = map(IntegerPoints, map(with_needed_bounds, programs, names), names, sizes)
         super().__init__(list(spaces), matrices)
         self.player_names = tuple(names)
         offsets = np.cumsum([0] + [space.dim for space in self.spaces])
         self._rows = [self.whole_matrix[start:end] for start, end in itertools.pairwise(offsets)]
+
+    def variables(self, p: int) -> Variables:
+        return self._variables[p]
+
+    def without_names(self, p: int, strategy: Any) -> Any:
+        return flattened(self.variables(p), super().without_names(p, strategy))
 
     def direction(self, p: int, means: Sequence[Array]) -> Array:
         return self._rows[p] @ np.concatenate(means)  # one product, however many rivals
@@ -135,6 +146,18 @@ class IntegerGame(Game):
     def random(cls, players: int, items: int, *, seed: Any = 0) -> "IntegerGame":
         """A random knapsack game, with a general solver as its oracle."""
         return as_integer_game(KnapsackGame.random(players, items, seed=seed))
+
+
+def described(variables: Sequence[Any]) -> Variables:
+    """The names and shapes of cvxpy variables. A name that cvxpy made up differs in every run."""
+    aliases = [f"var{x.id}" for x in variables]
+    given = ["" if x.name() == f"var{x.id}" else x.name() for x in variables]
+    names = distinct(given, list(map(placeholder, range(len(given)))))
+    return tuple(map(Variable, names, [x.shape for x in variables], aliases))
+
+
+def one_vector(length: int) -> Variables:
+    return (Variable(placeholder(0), (length,)),)
 
 
 def require_numbers(
@@ -176,14 +199,15 @@ def from_programs(
     programs: Sequence[Program],
     matrices: Mapping[tuple[int, int], Any],
     names: Sequence[str] | None = None,
-    variables: Sequence[int] | None = None,
+    variables: Sequence[Variables] | None = None,
 ) -> IntegerGame:
     """An `IntegerGame` straight from matrices, as files hold it."""
     game = IntegerGame.__new__(IntegerGame)
     matrices = {pair: sparse.csr_array(matrix) for pair, matrix in matrices.items()}
     names = names or [f"player {p}" for p in range(len(programs))]
     require_numbers(programs, matrices, names)
-    game._assemble(programs, matrices, names, variables or [len(each.linear) for each in programs])
+    variables = variables or [one_vector(len(each.linear)) for each in programs]
+    game._assemble(programs, matrices, names, variables)
     return game
 
 

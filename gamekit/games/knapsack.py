@@ -8,6 +8,7 @@ import numpy as np
 from gamekit.core import inputs
 from gamekit.core.game import Game
 from gamekit.core.matrices import RepeatedTable
+from gamekit.core.variables import Variables, scalars
 from gamekit.spaces.knapsacks import Knapsacks
 
 MOST_PLAYERS = 200
@@ -59,6 +60,9 @@ class KnapsackGame(Game):
             pair: RepeatedTable(self.interactions[pair], np.ones((1, 1))) for pair in pairs
         }
         super().__init__(spaces, diagonals)
+
+    def variables(self, p: int) -> Variables:
+        return scalars(self.names)
 
     @classmethod
     def random(

@@ -8,7 +8,8 @@ import numpy as np
 from gamekit.core import inputs
 from gamekit.core.game import Game
 from gamekit.core.matrices import RepeatedTable
-from gamekit.spaces.production_plans import ProductionPlans
+from gamekit.core.variables import Variable, Variables
+from gamekit.spaces.production_plans import Plan, ProductionPlans
 
 MOST_FIRMS = 200
 
@@ -72,6 +73,9 @@ class LotSizingGame(Game):
         price_drop = RepeatedTable(-self.slopes, np.ones((1, 1)))
         super().__init__(spaces, dict.fromkeys(itertools.permutations(range(firms), 2), price_drop))
         self.player_names = names
+
+    def variables(self, p: int) -> Variables:
+        return tuple(Variable(name, self.intercepts.shape) for name in Plan._fields)
 
     @classmethod
     def random(cls, firms: int, periods: int, *, seed: Any = 0) -> "LotSizingGame":

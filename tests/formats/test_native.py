@@ -172,6 +172,7 @@ def damaged(data):
         yield from ([part, *data[1:]] for part in damaged(data[0]))
 
 
+@pytest.mark.filterwarnings("ignore:.*(no name|true or false)")
 @pytest.mark.parametrize("family", FAMILIES)
 def test_damage_anywhere_in_a_file_raises_nothing_but_game_error(family, tmp_path):
     refused = 0
