@@ -27,6 +27,7 @@ from benchmarks.games import (
 from benchmarks.measure import Solver, measure
 from benchmarks.oracle_calls import oracle_calls
 from benchmarks.sweep import sweep
+from benchmarks.time_limits import time_limits
 from gamekit.games.integer import as_integer_game
 
 Rows = Iterator[dict[str, Any]]
@@ -220,5 +221,6 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
+        time_limits,
     )
 }  # fmt: skip

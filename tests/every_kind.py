@@ -7,6 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 import gamekit as gk
+from gamekit import cli
 
 
 class Pick:
@@ -40,6 +41,21 @@ def one_hot_blotto():
     return gk.IntegerGame([gk.Player(x, rules(x, 6), u), gk.Player(y, rules(y, 5), -u)])
 
 
+def by_name():
+    """Two firms sell 30 each in the first hour, and find the second not worth the fixed cost."""
+    outputs, firms = [cp.Variable(2, name="output") for _ in range(2)], []
+    for p, output in enumerate(outputs):
+        on = cp.Variable(2, boolean=True, name="on")
+        profit = output @ (np.array([90, 9]) - sum(outputs)) - 50 * cp.sum(on)
+        firms.append(gk.Player([output, on], [output >= 0, output <= 60 * on], profit, f"genco{p}"))
+    gk.save(gk.IntegerGame(firms), "firms.json")
+    eq = gk.solve(gk.load("firms.json"))
+    assert np.allclose(eq.to_frame().output.tolist(), [[30, 0]] * 2, atol=1e-3)
+    eq.plot().savefig("firms.png")
+    gk.save(eq, "answer.json")
+    assert cli.main(["verify", "firms.json", "answer.json"]) == 0
+
+
 def models():
     """Games of one player, each with its best payoff."""
     n, x, b = (
@@ -65,6 +81,7 @@ def main():
         gk.save(gk.IntegerGame([player]), "game.json")
         found = gk.solve(gk.load("game.json")).payoffs[0]
         assert abs(found - best) < 1e-6, (player.payoff, found)
+    by_name()
     assert gk.solve(two_budgets()).payoffs == (18,)
     assert abs(gk.solve(one_hot_blotto()).value - 4 / 9) < 1e-6
     for method in "relax", "compact-lp", "double-oracle":

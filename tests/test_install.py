@@ -20,12 +20,13 @@ from tools import ROOT
 pytestmark = pytest.mark.install
 
 USE = """
-import importlib.resources, importlib.util, pkgutil, sys
+import importlib.metadata, importlib.resources, importlib.util, pkgutil, sys
 
 import gamekit as gk
 
+assert gk.__version__ == importlib.metadata.version("gamekit-book")
 assert gk.__file__.startswith(sys.prefix), gk.__file__
-assert not {"cvxpy", "matplotlib", "pyscipopt"} & sys.modules.keys()
+assert not {"cvxpy", "matplotlib", "pandas", "pyscipopt"} & sys.modules.keys()
 assert (importlib.resources.files("gamekit") / "py.typed").is_file()
 for tool in ["IPython", "dask", "ipywidgets", "jupyter_book", "nbgrader", "pytest", "sphinx"]:
     assert importlib.util.find_spec(tool) is None, tool
@@ -104,13 +105,16 @@ def test_every_chapter_and_handout_runs_in_binders_environment(tmp_path):
     version = (clone / "binder" / "runtime.txt").read_text().strip().removeprefix("python-")
     run(find_python(version), "-m", "venv", "env", cwd=tmp_path)
     active = {"PATH": f"{scripts}:{os.environ['PATH']}", "JUPYTER_DATA_DIR": str(tmp_path)}
+    pip = [scripts / "python", "-m", "pip"]
+    run(*pip, "install", "--no-deps", "notebook==7.4.7", cwd=tmp_path)  # as Binder's image has
     run(clone / "binder" / "postBuild", cwd=clone, **active)
+    run(*pip, "check", cwd=tmp_path)
 
     def versions(lines):
         pairs = (line.split(" ;")[0].split("==") for line in lines.splitlines() if "==" in line)
         return {re.sub("[_.]", "-", name.lower()): number for name, number in pairs}
 
-    frozen = run(scripts / "python", "-m", "pip", "freeze", "--exclude-editable", cwd=tmp_path)
+    frozen = run(*pip, "freeze", "--exclude-editable", cwd=tmp_path)
     installed = versions(frozen)
     assert installed.items() <= versions((clone / "requirements.txt").read_text()).items()
     assert {"jupyterlab", "jupyterlab-myst"} <= installed.keys()

@@ -2,9 +2,11 @@
 
 import tomllib
 
+import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import gamekit as gk
 from tools import ROOT
 
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
@@ -14,6 +16,13 @@ def test_every_subpackage_is_shipped():
     folders = {file.parent.relative_to(ROOT) for file in ROOT.glob("gamekit/**/*.py")}
     packages = {".".join(folder.parts) for folder in folders}
     assert set(PYPROJECT["tool"]["setuptools"]["packages"]) == packages | {"gamekit.data"}
+
+
+def test_the_citation_has_this_version_and_the_licences_holder():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == gk.__version__
+    (author,) = citation["authors"]
+    assert author["name"] in (ROOT / "LICENSE").read_text(encoding="utf-8")
 
 
 def test_every_dependency_is_pinned_within_its_range():

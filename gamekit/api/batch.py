@@ -1,29 +1,21 @@
 """Many games at once, on any `concurrent.futures` executor."""
 
 import copy
-import math
 import signal
-import tempfile
-import time
-import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from gamekit.api.correlated import solve_correlated
 from gamekit.api.nash import solve
+from gamekit.api.pools import INTERRUPTED, Pool
 from gamekit.api.session import require_current
 from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-
-# How often a worker looks whether its batch was interrupted.
-LOOK_SECONDS = 0.1
 
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -42,7 +34,7 @@ def in_turn(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any
         raise error
 
     for job in jobs:
-        outcome: Any = CancelledError("the batch was interrupted")
+        outcome: Any = CancelledError(INTERRUPTED)
         try:
             if not heard:
                 with clock.catching(signal.SIGINT, listen):
@@ -52,62 +44,35 @@ def in_turn(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any
         yield outcome
 
 
-class StopSign:
-    """Passes Ctrl-C on to a pool's threads, and to its processes on this machine, by a file."""
-
-    def __init__(self) -> None:
-        self.path = Path(tempfile.gettempdir(), f"gamekit-stop-{uuid.uuid4().hex}")
-
-    def obey(self, function: Callable[[Any], Any], job: Any) -> Any:
-        if self.path.exists():
-            raise CancelledError("the batch was interrupted")
-        next_look = time.monotonic() + LOOK_SECONDS
-
-        def look() -> None:
-            nonlocal next_look
-            if time.monotonic() > next_look:
-                next_look = time.monotonic() + LOOK_SECONDS
-                if self.path.exists():
-                    next_look = math.inf
-                    raise KeyboardInterrupt
-
-        with clock.limit(None, look):
-            return function(job)
-
-    def show(self, futures: list[Future[Any]]) -> None:
-        """Until all of these have ended."""
-
-        def take_down(_: Any) -> None:
-            if all(future.done() for future in futures):
-                self.path.unlink(missing_ok=True)
-
-        with suppress(OSError):
-            self.path.touch()
-        for future in futures:
-            future.cancel()
-            future.add_done_callback(take_down)
-
-
 def on_executor(
     function: Callable[[Any], Any], jobs: Sequence[Any], executor: Executor
 ) -> Iterator[Any]:
-    sign = StopSign()
-    futures = [attempt(executor.submit, sign.obey, function, job) for job in jobs]
-    finished: set[Any] | None = None  # at Ctrl-C
-    for future in futures:
-        outcome: Any = CancelledError("the batch was interrupted")
+    pool, futures = Pool(executor), list[Any]()  # each is a future, or why there is none
+
+    def stop() -> None:
+        """Whatever has not ended by now is given up."""
+        for i, future in enumerate(futures):
+            if isinstance(future, Future) and not future.done():
+                futures[i] = CancelledError(INTERRUPTED)
+                future.cancel()
+        futures.extend(CancelledError(INTERRUPTED) for _ in jobs[len(futures) :])
+        pool.sign.show()
+
+    def outcome(i: int) -> Any:
+        return pool.outcome(futures[i]) if isinstance(futures[i], Future) else futures[i]
+
+    try:
+        for job in jobs:
+            futures.append(attempt(pool.submit, function, job))
+    except KeyboardInterrupt:
+        stop()
+    for i in range(len(jobs)):
         try:
-            if isinstance(future, Exception):
-                outcome = future
-            elif finished is None or future in finished:
-                outcome = future.exception() or future.result()
-        except CancelledError as error:
-            outcome = error
+            found = outcome(i)
         except KeyboardInterrupt:
-            submitted = [other for other in futures if isinstance(other, Future)]
-            finished = {other for other in submitted if other.done()}
-            sign.show(submitted)
-        yield outcome
+            stop()
+            found = outcome(i)
+        yield found
 
 
 def outcomes(
@@ -145,7 +110,8 @@ def solve_many(
     executor : concurrent.futures.Executor, optional
         A thread pool, a process pool, or Dask's ``client.get_executor()``. It is left open.
         Give a process pool ``mp_context=multiprocessing.get_context("spawn")``, since a forked
-        copy of the LP solver's threads can hang. By default games are solved here, in turn.
+        copy of the LP solver's threads can hang. Its workers ignore Ctrl-C from then on, so that
+        the pool outlives an interrupt. By default games are solved here, in turn.
     correlated : bool
         Use `solve_correlated` in place of `solve`.
     **options

@@ -1,6 +1,5 @@
 """`solve_correlated`, and the check of a lottery that came from elsewhere."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from gamekit.api.methods import fastest_method
 from gamekit.api.nash import best_so_far, search
 from gamekit.api.results import CorrelatedEquilibrium
 from gamekit.api.session import Session, checked_tol, checked_weights, require_current
-from gamekit.core import clock, inputs
+from gamekit.core import inputs
 from gamekit.core.errors import Contradiction, GameError, Stalled
 from gamekit.core.game import Game, InfiniteGame, legal_profile
 from gamekit.core.strategies import MixedStrategy, Profile
@@ -77,13 +76,13 @@ def solve_correlated(
         inner = NashRun(game, run.given_tol and run.given_tol / 2, run.rng)
         try:
             return search(inner, fastest_method(game, False), {}).answer
-        except (Stalled, Contradiction) as stop:  # the check of the lottery will show either
-            return best_so_far(inner, stop).answer
+        except (Stalled, Contradiction):  # the check of the lottery will show either
+            return best_so_far(inner, session).answer
 
     with session.running():
         correlated.generate(run, start, weights, find_nash)
     if run.best is None and session.stop is not None:
-        with clock.last_look(session.stop), suppress(Contradiction):
+        with session.last_look():
             lottery = correlated.independent(Sample(game), each_alone(game))
             run.offer(Candidate(lottery, correlated.check(lottery)[0]))
     assert run.best is not None

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 from gamekit.api.methods import METHODS, chosen_method
 from gamekit.api.results import Equilibrium
 from gamekit.api.session import Session, checked_tol, require_current
 from gamekit.core import clock, inputs
-from gamekit.core.errors import Contradiction
 from gamekit.core.game import Game, InfiniteGame, legal_profile
 from gamekit.core.strategies import Profile
 from gamekit.core.verification import examine
@@ -38,11 +36,12 @@ def search(run: NashRun, method: str, options: dict[str, Any]) -> Candidate[Prof
     return Candidate(profile, result)
 
 
-def best_so_far(run: NashRun, stop: BaseException) -> Candidate[Profile]:
+def best_so_far(run: NashRun, session: Session) -> Candidate[Profile]:
     """After an early stop. If nothing has been checked yet, any profile is."""
     if run.best is None or (run.best.check.regret == math.inf and not run.best.check._fault):
-        with clock.last_look(stop), suppress(Contradiction):
-            run.check(legal_profile(run.game, each_alone(run.game)))
+        with session.last_look():
+            profile = legal_profile(run.game, each_alone(run.game))
+            run.offer(Candidate(profile, run.evaluate(profile)))
     assert run.best is not None
     return Candidate(legal_profile(run.game, run.best.answer), run.best.check)
 
@@ -77,8 +76,8 @@ def solve(
         payoffs in play, and the result's ``tol`` holds it. It is 1e-6 for payoffs of ordinary
         size, less for those below 0.01, and more only where floating point cannot reach 1e-6.
     time_limit : float, optional
-        In seconds. The last check may take about a second more. If a MILP oracle cannot finish
-        even then, the regret is the upper bound that it has proved.
+        In seconds. The last check may take up to about two seconds more. If a MILP oracle cannot
+        finish even then, the regret is the upper bound that it has proved.
     seed : int
         The same seed gives the same answer.
     progress : bool or function, optional
@@ -113,12 +112,12 @@ def solve(
     require_current(game)
     run = NashRun(game, checked_tol(tol), inputs.generator(seed))
     session = Session(run, time_limit, progress)
-    method = chosen_method(game, method, options)
     run.counts_start = not isinstance(options.get("start"), str | None)
     with session.running():
+        method = chosen_method(game, method, options)
         found = search(run, method, options)
     if session.stop is not None:
-        found = best_so_far(run, session.stop)
+        found = best_so_far(run, session)
     # Only a finished search has shown that every strategy in use is good.
     complete = session.stop is None or not options.get("well_supported")
     facts = session.conclude(examine(game, found.answer, found.check), complete)

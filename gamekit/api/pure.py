@@ -93,8 +93,8 @@ def suits_the_sieve(game: Game, boxes: list[Program], purpose: str) -> bool:
 class PureSearch:
     """A search for pure equilibria, which does no work until it is asked for the next."""
 
-    def __init__(self, game: Game, weights: Any, tol: Any, purpose: str) -> None:
-        self.run = NashRun(game, checked_tol(tol), inputs.generator(0))
+    def __init__(self, run: NashRun, weights: Any, purpose: str) -> None:
+        self.run, game = run, run.game
         self.pool, self.purpose = Pool(self.run, checked_weights(game, weights)), purpose
         self.boxes = bounded_programs(game, purpose)
         self.by_sieve = suits_the_sieve(game, self.boxes, purpose)
@@ -162,13 +162,15 @@ def best_pure(
     True
     """
     require_current(game)
-    ranking = PureSearch(game, weights, tol, "best_pure")
-    session, pool = Session(ranking.run, time_limit, progress), ranking.pool
+    run = NashRun(game, checked_tol(tol), inputs.generator(0))
+    session = Session(run, time_limit, progress)
+    ranking = PureSearch(run, weights, "best_pure")
+    pool = ranking.pool
     with session.running():
         found = next(ranking.equilibria(only_best=True), None)
     value = pool.best_value
     if session.stop is not None:
-        found = pool.pop() if pool.waiting else best_so_far(ranking.run, session.stop)
+        found = pool.pop() if pool.waiting else best_so_far(ranking.run, session)
     elif found is not None:
         value = float(pool.weights @ found.check.payoffs)
     if found is None:
@@ -211,11 +213,15 @@ def pure_equilibria(
     [(3.0, 2.0), (1.0, 1.0)]
     """
     require_current(game)
-    ranking = PureSearch(game, weights, tol, "pure_equilibria")
-    return listed_in_turn(ranking, Session(ranking.run, time_limit, progress))
+    run = NashRun(game, checked_tol(tol), inputs.generator(0))
+    session = Session(run, time_limit, progress)
+    ranking = PureSearch(run, weights, "pure_equilibria")
+    return listed_in_turn(ranking, session, time.monotonic() - session.began)
 
 
-def listed_in_turn(ranking: PureSearch, session: Session) -> Iterator[Equilibrium]:
+def listed_in_turn(ranking: PureSearch, session: Session, spent: float) -> Iterator[Equilibrium]:
+    """`spent` is the time that the search has taken so far."""
+
     def result(found: Candidate[Profile]) -> Equilibrium:
         if ranking.blur(found.check):
             warnings.warn(f"the order may be wrong; {SWAMPED}", RuntimeWarning, stacklevel=3)
@@ -225,11 +231,10 @@ def listed_in_turn(ranking: PureSearch, session: Session) -> Iterator[Equilibriu
 
     equilibria = ranking.equilibria(only_best=False)
     while True:
-        began, found = time.monotonic(), None
+        session.began, found = time.monotonic() - spent, None
         with session.running():
             found = next(equilibria, None)
-        if session.time_limit is not None:
-            session.time_limit -= time.monotonic() - began
+        spent = time.monotonic() - session.began
         if found is None:
             break
         yield result(found)

@@ -139,9 +139,9 @@ class Equilibrium(Result):
     Examples
     --------
     >>> import gamekit as gk
-    >>> eq = gk.solve(gk.Blotto((3, 1), [5, 1], names=["Ohio", "Utah"]))
+    >>> eq = gk.solve(gk.Blotto((4, 1), [5, 1], names=["Ohio", "Utah"]))
     >>> eq["player 0"].support
-    ((2, 1),)
+    ((2, 2),)
     >>> list(eq.to_frame())
     ['player', 'probability', 'Ohio', 'Utah']
     """

@@ -1,15 +1,16 @@
 """One call of a solver, as its user sees it: the arguments, the time limit, and the warnings."""
 
+import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
 from gamekit.api.progress import QUIET_SECONDS, ProgressLine, watched
 from gamekit.core import clock, inputs
-from gamekit.core.errors import GameError, OutOfTime, Stalled, Stopped
+from gamekit.core.errors import Contradiction, GameError, OutOfTime, Stalled, Stopped
 from gamekit.core.game import Game, require_game
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import oracle_error
@@ -44,6 +45,7 @@ class Session:
         if time_limit is not None:
             time_limit = float(inputs.numbers("time_limit", time_limit, (), 0, allow_infinite=True))
         self.run, self.time_limit = run, time_limit
+        self.began = time.monotonic()
         self.stop: BaseException | None = None  # why the method ended early, if it did
         self.expired = False
         self.line = None
@@ -66,8 +68,9 @@ class Session:
     def running(self) -> Iterator[None]:
         """Run the enclosed method. If it has to stop early, note why and carry on after it."""
         listener = self.line.refresh if self.line else None
+        spent = time.monotonic() - self.began
         try:
-            with clock.limit(self.time_limit, listener), clock.solving(self.accuracy):
+            with clock.limit(self.time_limit, listener, spent), clock.solving(self.accuracy):
                 yield
                 self.expired = clock.remaining() <= 0
         except (Stopped, KeyboardInterrupt) as cause:
@@ -75,6 +78,17 @@ class Session:
         finally:
             if self.line is not None:
                 self.line.close()
+
+    @contextmanager
+    def last_look(self) -> Iterator[None]:
+        """For checking some profile after a stop: what is left of the grace, and at least half."""
+        limit, overrun = self.time_limit or 0.0, clock.GRACE_SECONDS / 2
+        if isinstance(self.stop, KeyboardInterrupt):  # somebody is waiting
+            limit = 0.0
+        else:
+            overrun = min(max(time.monotonic() - self.began - limit, 0), overrun)
+        with clock.limit(limit, None, limit + overrun), suppress(Contradiction):
+            yield
 
     def conclude(
         self, check: Verification, complete: bool = True, fault: str | None = None

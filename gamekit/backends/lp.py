@@ -1,6 +1,10 @@
 """Linear and mixed-integer linear programs in HiGHS, kept between solves for warm starts."""
 
 import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import highspy
@@ -23,6 +27,10 @@ FEASIBILITY = 1e-9
 
 # An LP with fewer entries ends too soon for Ctrl-C to be worth listening for.
 QUICK_ENTRIES = 20_000
+# With more entries and columns, HiGHS can go for seconds without a look at its clock or callbacks.
+DEAF_LP, DEAF_MILP = 200_000, 20_000
+# How long to wait for it after that, and between two looks at our own clock.
+PATIENCE_SECONDS = 0.2
 
 OPTIONS = {
     "output_flag": False,
@@ -65,21 +73,43 @@ def require_accepted(status: Any) -> None:
         raise Stalled("HiGHS refused numbers that are too large for it")
 
 
+def run_until(highs: Any, must_stop: Callable[[], bool]) -> Any:
+    def listen(_kind: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
+        reply.user_interrupt = must_stop()
+
+    highs.setCallback(listen, None)
+    try:
+        for kind in CALLBACKS:
+            highs.startCallback(kind)
+        return highs.run()
+    finally:  # in a later run, Ctrl-C would be raised inside the callback, and crash Python
+        for kind in CALLBACKS:
+            highs.stopCallback(kind)
+
+
 def run_interruptibly(highs: Any) -> Any:
     """Python sees Ctrl-C only while it runs, so have HiGHS call back into it now and then."""
     with clock.deferred_exceptions() as interrupted:
+        return run_until(highs, interrupted)
 
-        def listen(_kind: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
-            reply.user_interrupt = interrupted()
 
-        highs.setCallback(listen, None)
-        try:
-            for kind in CALLBACKS:
-                highs.startCallback(kind)
-            return highs.run()
-        finally:  # in a later run, Ctrl-C would be raised inside the callback, and crash Python
-            for kind in CALLBACKS:
-                highs.stopCallback(kind)
+def run_aside(highs: Any, seconds: float) -> Any:
+    """In a thread, which at Ctrl-C or `OutOfTime` is left to end by itself.
+
+    After an exception, nobody may use this model again.
+    """
+    deadline, given_up = time.monotonic() + seconds + PATIENCE_SECONDS, threading.Event()
+    pool = ThreadPoolExecutor(1)
+    try:
+        job = pool.submit(run_until, highs, given_up.is_set)
+        while not wait([job], PATIENCE_SECONDS).done:
+            clock.pulse()
+            if time.monotonic() > deadline:
+                raise OutOfTime
+        return job.result()
+    finally:
+        given_up.set()
+        pool.shutdown(wait=False)
 
 
 class LinearProgram:
@@ -142,11 +172,16 @@ class LinearProgram:
         require_accepted(self.highs.changeColsIntegrality(n, columns.astype(np.int32), kinds))
 
     def run(self, seconds: float) -> Any:
-        """Solve for at most this long, and return the status."""
+        """Solve for at most this long, and return the status. It may raise as `run_aside` does."""
         # For an LP, HiGHS compares the limit with the time of all solves so far.
         self.set_options(time_limit=seconds + (0 if self.integer else self.highs.getRunTime()))
-        is_long = self.integer or self.highs.getNumNz() > QUICK_ENTRIES
-        outcome = run_interruptibly(self.highs) if is_long else self.highs.run()
+        entries = self.highs.getNumNz()
+        if entries + self.highs.getNumCol() >= (DEAF_MILP if self.integer else DEAF_LP):
+            outcome = run_aside(self.highs, seconds)
+        elif self.integer or entries > QUICK_ENTRIES:
+            outcome = run_interruptibly(self.highs)
+        else:
+            outcome = self.highs.run()
         if outcome == highspy.HighsStatus.kError:
             return Status.kSolveError
         return self.highs.getModelStatus()

@@ -83,6 +83,7 @@ class PlainSolver:
         self.lp, self.milp = self.load(presolve="off"), self.load(**SHORT_SEARCH)
         self.milp.set_integer(np.flatnonzero(program.integer))
         self.last: Array | None = None
+        self.bound = math.inf  # on ``gains @ x``, as far as the last call proved one
 
     def load(self, **options: object) -> LinearProgram:
         program = self.program
@@ -92,7 +93,7 @@ class PlainSolver:
 
     def maximize(self, gains: Array, seconds: float) -> Solution | None:
         """The best point with `gains` as the linear term, or `None` if this cannot be shown."""
-        deadline = time.monotonic() + seconds
+        deadline, self.bound = time.monotonic() + seconds, math.inf
         largest = math.ldexp(1, math.frexp(np.abs(gains).max())[1])
 
         # Step 1: the relaxation.
@@ -101,7 +102,7 @@ class PlainSolver:
         if self.lp.run(seconds) != Status.kOptimal:
             return None
         point, prices = self.lp.values_and_duals()
-        bound = self.proved_bound(gains, unit * prices)
+        bound = self.bound = self.proved_bound(gains, unit * prices)
         at_stake = float(np.abs(gains) @ np.abs(point) + abs(self.program.constant))
         if (found := self.checked(point, gains, bound, at_stake)) or not self.milp.integer:
             return found
@@ -114,6 +115,8 @@ class PlainSolver:
         if doubt > allowed_gap(at_stake) and not is_exact(
             doubt, at_stake, grain(self.program, gains)
         ):
+            return None
+        if time.monotonic() > deadline:
             return None
         self.milp.set_gains(gains / unit)
         x, claim = self.milp.claim(max(deadline - time.monotonic(), 0))

@@ -4,6 +4,7 @@ import contextlib
 import io
 import math
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from gamekit.backends.curvature import blocks
 from gamekit.core import clock
+from gamekit.core.errors import OutOfTime
 from gamekit.core.inputs import Array
 from gamekit.core.programs import Program
 
@@ -36,13 +38,16 @@ PARAMETERS = {
 ONE_AT_A_TIME = threading.Lock()
 
 
-def build(model: Any, local: Program) -> list[Any]:
+def build(model: Any, local: Program, must_stop: Callable[[], bool]) -> list[Any]:
+    """Raises `OutOfTime` once it `must_stop`."""
     import pyscipopt
 
     def finite(bound: float) -> float | None:
         return float(bound) if abs(bound) < 1e19 else None
 
     def combined(variables: Any, factors: Array) -> Any:
+        if must_stop():
+            raise OutOfTime
         pairs = zip(variables, factors.tolist(), strict=True)
         return pyscipopt.quicksum(factor * x[j] for j, factor in pairs if factor)
 
@@ -98,19 +103,21 @@ def listen(model: Any, interrupted: Callable[[], bool]) -> None:
 
 def run(local: Program, enough: float, seconds: float) -> tuple[Array | None, float, int]:
     """The best point found, the bound that SCIP claims, and its effort."""
+    deadline = time.monotonic() + seconds
     import pyscipopt  # slow to import, and most games never need it
 
     model = pyscipopt.Model()
     model.redirectOutput()  # to sys.stderr, where it can be caught
     model.hideOutput()
-    model.setParams(PARAMETERS | {"limits/time": min(seconds, 1e20), "limits/absgap": enough})
+    model.setParams(PARAMETERS | {"limits/absgap": enough})
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     try:
         with clock.deferred_exceptions() as interrupted:
             listen(model, interrupted)
             with ONE_AT_A_TIME, contextlib.redirect_stderr(io.StringIO()):
-                x = build(model, local)
+                x = build(model, local, lambda: interrupted() or time.monotonic() > deadline)
+                model.setParam("limits/time", np.clip(deadline - time.monotonic(), 0, 1e20))
                 model.optimize()
         status, bound = model.getStatus(), model.getDualbound()
         if status not in ("optimal", "gaplimit", "timelimit") or model.isInfinity(abs(bound)):
@@ -118,6 +125,8 @@ def run(local: Program, enough: float, seconds: float) -> tuple[Array | None, fl
         point = np.array([model.getVal(variable) for variable in x]) if model.getNSols() else None
         solving = model.getStage() >= pyscipopt.SCIP_STAGE.SOLVING
         return point, bound, model.getNLPIterations() if solving else 0
+    except OutOfTime:
+        return None, math.inf, 0
     except Exception as error:
         if not str(error).startswith("SCIP"):  # its own errors have no class of their own
             raise

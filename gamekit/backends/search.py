@@ -53,6 +53,8 @@ SLIGHT = 1e-6
 MOST_QUESTIONS = 40
 # A variable is split at this share of its range to either side of the best point.
 ZOOM = 0.01
+# A point that a solver found at the deadline is worth this much longer, to set its other variables.
+COMPLETION_SECONDS = 0.1
 
 
 class Solution(NamedTuple):
@@ -75,9 +77,31 @@ def maximize(program: Program, seconds: float = math.inf, start: Array | None = 
         try:
             return Search(program, seconds).run(start)
         except Unbounded:  # so the relaxation is, and then the program is too, if it has a point
-            nothing = program.changed(linear=0 * program.linear, quadratic=0 * program.quadratic)
-            Search(nothing, seconds).run()
+            any_point(program, seconds)
             raise
+
+
+def any_point(program: Program, seconds: float) -> Array:
+    """A feasible point. Raises as `maximize` does."""
+    with np.errstate(all="ignore"):
+        zeros = np.zeros(len(program.linear))
+        search = Search(program.changed(linear=zeros, quadratic=0 * program.quadratic), seconds)
+        for guess in zeros, program.lower, program.upper:
+            if (x := search.offer(np.where(np.isfinite(guess), guess, 0))) is not None:
+                return x
+        return search.run().values
+
+
+def crude_bound(program: Program) -> float:
+    """Each term of the objective at its best within the bounds. It takes no solver, and no time."""
+    linear, terms = program.linear, program.quadratic.tocoo()
+    used = linear != 0
+    bound = linear[used] @ np.where(linear > 0, program.upper, program.lower)[used]
+    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))
+    may_gain = (terms.data < 0) | ((terms.row != terms.col) & (terms.data != 0))
+    with np.errstate(all="ignore"):  # 0 times infinity is 0 here
+        bound += np.nansum((np.abs(terms.data) * reach[terms.row] * reach[terms.col])[may_gain]) / 2
+    return float(program.constant + bound + ROUNDING * abs(bound))
 
 
 class NoBound(Exception):
@@ -164,18 +188,25 @@ class Search:
         for _ in range(200 + 10 * len(self.whole)):
             if not boxes:
                 break
-            clock.pulse()
-            boxes += self.explore(boxes.pop())
-            if time.monotonic() > self.deadline:
+            box = boxes.pop()
+            try:
+                boxes += self.explore(box)
+            except OutOfTime:
+                boxes.append(box)
+            if self.is_late():
                 break
         ceiling = max([self.ceiling, *(box.bound for box in boxes)])
         if self.best is None:
             if ceiling == -math.inf:
                 raise Infeasible
-            raise OutOfTime if time.monotonic() > self.deadline else Stalled
+            raise OutOfTime if self.is_late() else Stalled
         gap = float(max(ceiling - self.value, 0) + ROUNDING / 2 * self.size)
         gap = 0.0 if is_exact(gap, self.size, self.grain) else gap
         return Solution(self.best, gap, self.size or self.at_stake)
+
+    def is_late(self) -> bool:
+        clock.pulse()
+        return time.monotonic() > self.deadline
 
     def settles(self, bound: float, doubt: float = 0.0) -> bool:
         """Whether a box with this bound can be set aside. If so, its bound is kept for the gap."""
@@ -220,7 +251,7 @@ class Search:
             x = np.clip(x, rest.lower, rest.upper)
             found = [self.offer(point) for point in (stationary_point(rest, x), x)]
             return found[0] if found[0] is not None else found[1]
-        proof = relax(rest, self.deadline + clock.LAST_CALL_SECONDS)
+        proof = relax(rest, self.deadline + COMPLETION_SECONDS)
         found = [self.offer(point) for point in ([x] if proof is None else [proof.x])]
         self.completed[key] = found[0] if found[0] is not None else self.offer(x)
         return self.completed[key]
@@ -247,9 +278,13 @@ class Search:
                 part = without_waste(part)
             if self.is_listed(part):
                 return []
+            if self.is_late():
+                return [box]
             bound, proof = self.relaxed(part, box.bound)  # Step 2
             if self.settles(bound):
                 return []
+            if self.is_late():
+                return [Box(part, bound)]
             if proof is not None and self.best is not None and proof.bound < math.inf:
                 before, part = part, propagated(proof.narrowed(part, self.value))
                 if self.is_listed(part):
@@ -338,9 +373,7 @@ class Search:
             if self.settles(bound, claim.doubt * trusted + enough / 2):
                 return bound, None
             learned = self.value > value + noise or len(touching) + len(cut.row_lower) > lessons
-            if (
-                self.value > value if scouting else not learned
-            ) or time.monotonic() > self.deadline:
+            if (self.value > value if scouting else not learned) or self.is_late():
                 break
             scouting = False
         return bound, guide if claim.x is None else claim.x

@@ -12,10 +12,10 @@ from typing import Any
 
 from gamekit.core.errors import OutOfTime
 
-# A profile is worth little without its regret, so oracles may overrun the limit by this much...
+# A profile is worth little without its regret, so all oracles together may overrun by this much.
 GRACE_SECONDS = 1.0
-# ...and even then get long enough to bound it.
-LAST_CALL_SECONDS = 0.1
+# There is no profile until each player has a strategy, so looking for one gets at least this long.
+FIRST_STRATEGY_SECONDS = 2.0
 
 SIGNALS = signal.valid_signals()
 
@@ -28,23 +28,29 @@ class Solve:
 
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_span: ContextVar[float] = ContextVar("span", default=0.0)  # the time limit as it was given
+_calls_left: ContextVar[int] = ContextVar("calls left", default=0)
 _solve: ContextVar[Solve | None] = ContextVar("solve", default=None)
 _listeners: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("listeners", default=())
 
 
 @contextmanager
-def limit(seconds: float | None, listener: Callable[[], None] | None = None) -> Iterator[None]:
-    """Give the enclosed code at most this long, or what is left of an outer limit.
+def limit(
+    seconds: float | None, listener: Callable[[], None] | None = None, spent: float = 0.0
+) -> Iterator[None]:
+    """Give the enclosed code this long less what is `spent`, or what is left of an outer limit.
 
     `listener` is called often while that code runs, to show progress or to interrupt it.
     """
-    end = math.inf if seconds is None else time.monotonic() + seconds
+    end = math.inf if seconds is None else time.monotonic() + seconds - spent
     token = _deadline.set(min(end, _deadline.get()))
+    spanning = _span.set(_span.get() if seconds is None else seconds)
     listening = _listeners.set(_listeners.get() + ((listener,) if listener else ()))
     try:
         yield
     finally:
         _listeners.reset(listening)
+        _span.reset(spanning)
         _deadline.reset(token)
 
 
@@ -68,17 +74,40 @@ def accuracy(size: float) -> float:
     return 0.0 if solve is None else solve.accuracy(size)
 
 
-def last_look(stop: BaseException) -> Any:
-    """The limit for checking some profile after a stop. After Ctrl-C, somebody is waiting."""
-    return limit(-GRACE_SECONDS / 2 if isinstance(stop, KeyboardInterrupt) else 0)
-
-
 def remaining() -> float:
     return _deadline.get() - time.monotonic()
 
 
+def is_overdue() -> bool:
+    """Whether the grace has run out too."""
+    return remaining() <= -GRACE_SECONDS
+
+
+class Turn:
+    """The enclosed oracle call is the first of so many that a checked profile still needs.
+
+    It has to give some answer, and past the time limit it gets its share of the grace.
+    """
+
+    def __init__(self, calls_left: int) -> None:
+        self.calls_left = calls_left
+
+    def __enter__(self) -> None:
+        self.token = _calls_left.set(self.calls_left)
+
+    def __exit__(self, *_: object) -> None:
+        _calls_left.reset(self.token)
+
+
 def oracle_allowance() -> float:
-    return max(remaining() + GRACE_SECONDS, LAST_CALL_SECONDS)
+    left = remaining()
+    grace = max(GRACE_SECONDS + min(left, 0), 0)
+    return max(left, 0) + grace / max(_calls_left.get(), 1)
+
+
+def first_strategy_allowance() -> float:
+    """The players before her may have used up the time limit, so she gets as long again."""
+    return max(_span.get(), FIRST_STRATEGY_SECONDS)
 
 
 def pulse() -> None:
@@ -87,9 +116,9 @@ def pulse() -> None:
 
 
 def tick() -> None:
-    """Raise `OutOfTime` once the limit has passed."""
+    """Raise `OutOfTime` once the limit has passed, except in an oracle's `Turn`."""
     pulse()
-    if remaining() <= 0:
+    if remaining() <= 0 and not _calls_left.get():
         raise OutOfTime
 
 

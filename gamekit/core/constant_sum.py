@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsmr
 
+from gamekit.core.errors import Stopped
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import Matrix, as_sparse, largest_entry
 from gamekit.core.programs import ROUNDING, Program
@@ -87,6 +88,8 @@ def has_constant_sum(spaces: Sequence[Space], matrices: Mapping[tuple[int, int],
                     if not abs(value - constant) <= EQUAL * (size + first_size):
                         return False
                 seen[p].append(point)
+    except Stopped:
+        raise
     except Exception:  # an oracle may refuse a direction. If it is at fault, a solve will show it
         return False
     return True

@@ -88,6 +88,8 @@ def integers(
 
 
 def integer(name: str, data: Any, minimum: int = 0, maximum: int = 2**53) -> int:
+    if type(data) is int and minimum <= data <= maximum:  # a graph asks this of every node
+        return data
     return int(integers(name, data, (), minimum, maximum))
 
 

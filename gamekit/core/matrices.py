@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 
 Matrix = Any  # has `shape`, `T`, negation, and `@` with a vector
+
+# With more entries than this, it pays to pick out the few columns that a product needs.
+LARGE_TABLE = 1_000_000
+# So many blocks are assembled between two looks at the clock.
+MANY_BLOCKS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +39,10 @@ class RepeatedTable:
 
     def __matmul__(self, vector: Array) -> Array:
         blocks = np.reshape(vector, (len(self.weights), -1))
-        return (self.weights[:, None] * (blocks @ self.table.T)).ravel()
+        table = self.table
+        if table.size > LARGE_TABLE and (used := blocks.any(axis=0)).mean() < 0.25:
+            blocks, table = blocks[:, used], table[:, used]
+        return (self.weights[:, None] * (blocks @ table.T)).ravel()
 
     def toarray(self) -> Array:
         return np.kron(np.diag(self.weights), self.table)
@@ -69,6 +77,8 @@ def product_sizes(matrix: Matrix, vector: Array) -> Array:
     if not isinstance(matrix, RepeatedTable):
         used = vector.nonzero()[0]
         return np.abs(matrix[:, used]) @ vector[used]
+    if matrix.table.size == 1:
+        return np.abs(matrix.weights * matrix.table.item()) * vector
     blocks: Any = vector.reshape(len(matrix.weights), -1)
     used = blocks.any(axis=0).nonzero()[0]
     return RepeatedTable(np.abs(matrix.weights), np.abs(matrix.table[:, used])) @ blocks[:, used]
@@ -92,6 +102,8 @@ def assembled(blocks: Mapping[tuple[int, int], Matrix], offsets: Array) -> Any:
     distinct = {id(matrix): matrix for matrix in blocks.values()}  # many pairs may share one
     converted = {key: as_sparse(matrix) for key, matrix in distinct.items()}
     for (p, k), matrix in blocks.items():
+        if len(values) % MANY_BLOCKS == 0:
+            clock.tick()
         block = converted[id(matrix)]
         row_lengths = np.diff(block.indptr)
         rows.append(offsets[p] + np.repeat(np.arange(len(row_lengths)), row_lengths))
@@ -116,6 +128,7 @@ def sparse_factors(matrix: Matrix, rows: Array, columns: Array) -> tuple[Any, An
     columns_by_block = np.split(columns % width, columns.searchsorted(borders * width))
     changes = []
     for weight, i, j in zip(matrix.weights, rows_by_block, columns_by_block, strict=True):
+        clock.tick()
         block = weight * matrix.table[i][:, j]
         changes.append(sparse.coo_array(np.diff(block, axis=0, prepend=0)))
     follows = np.diff(rows // height) == 0  # whether a row is in the same block as the one before

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game, InfiniteGame, finite_part
 from gamekit.core.inputs import Array
@@ -63,7 +63,9 @@ def assess(
         direction = game.direction(p, means)
         payoffs.append(float(owns[p] + direction @ means[p]))
         support = profile[p].support if profile else ()
-        deviations.append(best_reply(space, direction, support[0] if len(support) == 1 else None))
+        current = support[0] if len(support) == 1 else None
+        with clock.Turn(len(game.spaces) - p):
+            deviations.append(best_reply(space, direction, current))
         vector, own_term = embed(space, deviations[p]), own(space, deviations[p])
         claims.append(own_term + float(direction @ vector) + oracle_error(space))
         if math.isnan(claims[p] - payoffs[p]):
@@ -112,7 +114,8 @@ def examine(game: Game, profile: Profile, check: Verification) -> Verification:
         for strategy, own_term in zip(mixed.support, owns, strict=True):
             vector = embed(space, strategy)
             excess = own_term + float(direction @ vector) - check._claims[p]
-            if excess > forgiven(space, terms + size_of(own_term, vector, all_gains), gains):
+            size = terms + size_of(own_term, vector, all_gains)
+            if excess > 0 and excess > forgiven(space, size, gains):
                 regrets[p] = math.inf
                 fault = fault or contradiction(game, p, reply, strategy, excess)
     return replace(check, regrets=tuple(regrets), _sizes=tuple(sizes), _examined=True, _fault=fault)

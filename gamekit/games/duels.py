@@ -22,6 +22,9 @@ from gamekit.spaces.matchings import Matchings
 from gamekit.spaces.rankings import Rankings
 from gamekit.spaces.search_trees import SearchTrees
 
+# Even on a path, the oracle's time grows with the square of the nodes, and it cannot be cut short.
+MOST_NODES = 10_000
+
 
 class PlacementDuel(ZeroSumGame):
     """Each of n things gets a place from 0 to n - 1, and the lower place wins."""
@@ -139,16 +142,23 @@ class MatchingDuel(ZeroSumGame):
             at[u].append(e)
             at[v].append(e)
         inputs.limit_size("the sum of squared degrees", sum(len(near) ** 2 for near in at.values()))
+        if len(at) % 2 == 1:
+            raise GameError(
+                f"the graph has no perfect matching: at most {len(at) - 1} of its {len(at)} nodes "
+                "can be matched, since their number is odd"
+            )
+        inputs.limit_size("the number of nodes", len(at), MOST_NODES)
         self.edges = tuple((*pair, w) for pair, w in zip(pairs, weights.tolist(), strict=True))
         self.nodes = tuple(sorted(at, key=lambda node: (isinstance(node, str), node)))
         self.probabilities = node_probabilities(probabilities, self.nodes)
+        space = Matchings(self.nodes, pairs)
         entries = []
         for node, chance in zip(self.nodes, self.probabilities, strict=True):
             mine, theirs = np.array(np.meshgrid(at[node], at[node]), dtype=np.int32).reshape(2, -1)
             entries.append((chance * np.sign(weights[mine] - weights[theirs]), mine, theirs))
         values, mine, theirs = map(np.concatenate, zip(*entries, strict=True))
         matrix = sparse.csr_array((values, (mine, theirs)), shape=(len(pairs), len(pairs)))
-        super().__init__([Matchings(self.nodes, pairs)] * 2, matrix)
+        super().__init__([space] * 2, matrix)
 
     def guess(self) -> Profile:
         """Both take the heaviest edge whose ends are free, again and again.

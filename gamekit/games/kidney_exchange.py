@@ -9,9 +9,11 @@ from scipy import sparse
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
+from gamekit.core.inputs import Array
 from gamekit.spaces.cycle_packings import Cycle, CyclePackings, Packing
 
 MOST_CYCLES = 500_000
+ROWS_AT_ONCE = 64
 
 # The pool of Saidman et al. (2006). Blood types O, A, B, AB are the bit sets of their antigens.
 BLOOD_TYPES = (0.4814, 0.3373, 0.1428, 0.0385)
@@ -24,6 +26,21 @@ class Exchange(NamedTuple):
 
     cycles: Packing
     transplants: tuple[int, ...]
+
+
+def require_few_cycles(ends: Array, pairs: int, longest: int) -> None:
+    """Count them without listing them, and only until there are too many.
+
+    A cycle of k pairs is k closed walks of k arcs, which a power of the adjacency matrix counts.
+    """
+    graph: Any = (sparse.csr_array((np.ones(len(ends)), ends.T), (pairs, pairs)) > 0).astype(float)
+    backwards = graph.T.tocsr()
+    count = graph.multiply(backwards).sum() / 2
+    for start in range(0, pairs if longest == 3 else 0, ROWS_AT_ONCE):
+        if count <= MOST_CYCLES:
+            rows = slice(start, start + ROWS_AT_ONCE)
+            count += (graph[rows] @ graph).multiply(backwards[rows]).sum() / 3
+    inputs.limit_size("the number of cycles found so far", round(count), MOST_CYCLES)
 
 
 def find_cycles(arcs: tuple[tuple[int, int], ...], pairs: int, longest: int) -> list[Cycle]:
@@ -40,7 +57,6 @@ def find_cycles(arcs: tuple[tuple[int, int], ...], pairs: int, longest: int) -> 
                 cycles.append((u, v))
             if longest == 3:
                 cycles += [(u, v, w) for w in sorted(after[v] & before[u]) if w > u]
-            inputs.limit_size("the number of cycles found so far", len(cycles), MOST_CYCLES)
     return cycles
 
 
@@ -75,29 +91,31 @@ class KidneyExchangeGame(Game):
         pairs, present = len(self.countries), np.unique(self.countries)
         for missing in np.flatnonzero(present != np.arange(len(present))):
             raise GameError(f"country {missing} has no pair; number the countries 0, 1, 2, ...")
-        listed = inputs.items("arcs", arcs)
-        ends = inputs.integers("arcs", listed or np.zeros((0, 2)), (len(listed), 2), 0, pairs - 1)
+        listed = arcs if isinstance(arcs, np.ndarray) and arcs.ndim else inputs.items("arcs", arcs)
+        table = listed if len(listed) else np.zeros((0, 2))
+        ends = inputs.integers("arcs", table, (len(listed), 2), 0, pairs - 1)
         for a in np.flatnonzero(ends[:, 0] == ends[:, 1]):
             raise GameError(f"arcs[{a}] leads from pair {ends[a, 0]} to itself")
+        require_few_cycles(ends, pairs, self.max_cycle)
         self.arcs = tuple((u, v) for u, v in ends.tolist())
         self.cycles = tuple(find_cycles(self.arcs, pairs, self.max_cycle))
         owner = self.countries.tolist()
+        taking_part: list[list[Cycle]] = [[] for _ in present]
+        neighbours = set[tuple[int, int]]()
         for cycle in self.cycles:
-            if len({owner[v] for v in cycle}) > 2:
+            crossed = {owner[v] for v in cycle}
+            if len(crossed) > 2:
                 raise GameError(
                     f"the cycle {cycle} crosses three countries, so its payoff is not pairwise; "
                     "use max_cycle=2, or two countries"
                 )
+            for p in crossed:
+                taking_part[p].append(cycle)
+            neighbours.update(itertools.permutations(crossed, 2))
         names = tuple(f"country {p}" for p in present)
         own_pairs = [set(np.flatnonzero(self.countries == p).tolist()) for p in present]
-        spaces = [
-            CyclePackings([c for c in self.cycles if not mine.isdisjoint(c)], mine, name)
-            for mine, name in zip(own_pairs, names, strict=True)
-        ]
-        matrices = {
-            (p, k): shared_cycles(spaces[p], spaces[k])
-            for p, k in itertools.permutations(range(len(spaces)), 2)
-        }
+        spaces = list(map(CyclePackings, taking_part, own_pairs, names))
+        matrices = {(p, k): shared_cycles(spaces[p], spaces[k]) for p, k in sorted(neighbours)}
         super().__init__(spaces, matrices)
         self.player_names = names
 

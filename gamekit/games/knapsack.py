@@ -79,6 +79,7 @@ class KnapsackGame(Game):
         Each capacity is the share `capacity` of the sum of the player's weights, rounded down.
         """
         m, _, n = inputs.sizes(players=players, rivals=players, items=items)
+        inputs.limit_size("the number of players", m, MOST_PLAYERS)
         rng, low = inputs.generator(seed), 1 if positive else -100
         profits, weights = rng.integers(low, 101, (2, m, n))
         interactions = rng.integers(low, 101, (m, m, n))

@@ -14,6 +14,11 @@ from gamekit.spaces.production_plans import Plan, ProductionPlans
 MOST_FIRMS = 200
 
 
+def check_size(firms: int, periods: int) -> None:
+    inputs.limit_size("the number of firms", firms, MOST_FIRMS)
+    inputs.limit_size("firms times periods squared", firms * periods**2)
+
+
 class LotSizingGame(Game):
     """Firms make, store and sell one good, at the price ``intercept - slope * total sales``.
 
@@ -55,8 +60,7 @@ class LotSizingGame(Game):
         inputs.refuse_entries("slopes", self.slopes, self.slopes <= 0, "a positive number")
         self.setup_costs = inputs.numbers("setup_costs", setup_costs, (None, periods), minimum=0)
         firms, _ = shape = self.setup_costs.shape
-        inputs.limit_size("the number of firms", firms, MOST_FIRMS)
-        inputs.limit_size("firms times periods squared", firms * periods**2)
+        check_size(firms, periods)
         self.unit_costs = inputs.numbers("unit_costs", unit_costs, shape, minimum=0)
         holding = np.zeros(shape) if holding_costs is None else holding_costs
         self.holding_costs = inputs.numbers("holding_costs", holding, shape, minimum=0)
@@ -81,5 +85,6 @@ class LotSizingGame(Game):
     def random(cls, firms: int, periods: int, *, seed: Any = 0) -> "LotSizingGame":
         """Integers: intercepts 20 to 30, slopes 1 to 3, setups 10 to 20, unit costs 5 to 10."""
         rng, shape = inputs.generator(seed), inputs.sizes(firms=firms, periods=periods)
+        check_size(*shape)
         market = rng.integers(20, 31, shape[1]), rng.integers(1, 4, shape[1])
         return cls(*market, rng.integers(10, 21, shape), rng.integers(5, 11, shape))

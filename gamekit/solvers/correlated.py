@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gamekit.core import inputs
-from gamekit.core.errors import Stalled
+from gamekit.core import clock, inputs
+from gamekit.core.errors import OutOfTime, Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Listed, Strategy, ask, embed, offers, oracle_error, own
@@ -94,7 +94,10 @@ def check(
         for i, told in enumerate(recommended):
             chance, means, extents = belief(lottery, p, told)
             direction, gains = game.direction(p, means), game.direction_sizes(p, extents)
-            reply, earned = ask(space, direction), owns + vectors @ direction
+            if i > 0 and clock.is_overdue():
+                raise OutOfTime
+            with clock.Turn(len(recommended) - i + len(game.spaces) - p - 1):
+                reply, earned = ask(space, direction), owns + vectors @ direction
             vector, own_term = embed(space, reply), own(space, reply)
             best = own_term + float(direction @ vector)
             size = max(size_of(owns[i], vectors[i], gains), size_of(own_term, vector, gains))

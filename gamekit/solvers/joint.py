@@ -32,6 +32,7 @@ class JointProgram:
             raise GameError(
                 f"{purpose} needs players given by integer programs; {type(game).__name__} has none"
             )
+        clock.tick()
         parts = boxes or [space.program for space in self.spaces]
         self.offsets = np.cumsum([0] + [len(part.linear) for part in parts])
         n = self.variables = int(self.offsets[-1])
@@ -100,6 +101,7 @@ class JointProgram:
         return sparse.csr_array(form)
 
     def maximize(self, players: Any, share: float = 1.0) -> list[Strategy]:
+        clock.tick()
         program = self.objective(players, share)
         try:
             values, gap, _ = search.maximize(program, max(clock.remaining(), 0))

@@ -78,12 +78,13 @@ def has_potential(game: Game) -> bool:
 
 def is_concave_qp(game: Game) -> bool:
     """Whether the potential is a continuous QP, strictly concave wherever it is quadratic."""
-    programs = [space.program for space in game.spaces if offers(space, Programmed)]
-    if len(programs) < len(game.spaces):
-        return False
-    for program in programs:
-        if program.integer.any() or any(helper.kind != "max" for helper in program.helpers):
+    programs = []
+    for space in game.spaces:
+        if not offers(space, Programmed) or space.program.integer.any():
             return False
+        if any(helper.kind != "max" for helper in space.program.helpers):
+            return False
+        programs.append(space.program)
     own_terms, cross = quadratic_terms(game, programs)
     free = np.concatenate([program.lower < program.upper for program in programs])
     curvature = blocks(own_terms - cross, free)

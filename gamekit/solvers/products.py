@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from gamekit.core import clock
 from gamekit.core.inputs import Array
 from gamekit.core.programs import Helper, Program
 
@@ -18,7 +19,8 @@ class Extension:
         self.program = program
         self.lower, self.upper = program.lower.tolist(), program.upper.tolist()
         self.integer, self.helpers = program.integer.tolist(), list(program.helpers)
-        self.rows: list[tuple[list[tuple[int, float]], float, float]] = []
+        self.rows, self.columns, self.values = list[int](), list[int](), list[float]()  # entries
+        self.row_lower, self.row_upper = list[float](), list[float]()
         self.digits: dict[int, list[int]] = {}
 
     def is_binary(self, j: int) -> bool:
@@ -30,8 +32,18 @@ class Extension:
         self.integer.append(integer)
         return len(self.lower) - 1
 
+    def add_row(self, terms: list[tuple[int, float]], lower: float, upper: float) -> None:
+        for column, value in terms:
+            if value:
+                self.rows.append(len(self.row_lower))
+                self.columns.append(column)
+                self.values.append(value)
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+
     def add_product(self, i: int, j: int) -> int:
         """A variable within McCormick's four inequalities. If i is binary, it is x[i] * x[j]."""
+        clock.tick()
         corners = [
             (a, b) for a in (self.lower[i], self.upper[i]) for b in (self.lower[j], self.upper[j])
         ]
@@ -42,7 +54,7 @@ class Extension:
         for (a, b), sign in zip(corners, (1, -1, -1, 1), strict=True):
             if a or b:  # otherwise the variable's own bound says as much
                 terms = [(product, sign), (i, -sign * b), (j, -sign * a)]
-                self.rows.append((terms, -sign * a * b, np.inf))
+                self.add_row(terms, -sign * a * b, np.inf)
         if binary:
             self.helpers.append(Helper("product", product, (i, j)))
         return product
@@ -53,7 +65,7 @@ class Extension:
             count = int(self.upper[j] - self.lower[j]).bit_length()
             self.digits[j] = [self.add(0, 1, True) for _ in range(count)]
             terms = [(j, 1.0), *((digit, -(2.0**k)) for k, digit in enumerate(self.digits[j]))]
-            self.rows.append((terms, self.lower[j], self.lower[j]))
+            self.add_row(terms, self.lower[j], self.lower[j])
         return self.digits[j]
 
     def make_exact(self, product: int, i: int, j: int) -> None:
@@ -63,7 +75,7 @@ class Extension:
             terms = [(product, 1.0), (j, -self.lower[i])]
             for k, digit in enumerate(self.in_binary(i)):
                 terms.append((self.add_product(digit, j), -(2.0**k)))
-            self.rows.append((terms, 0, 0))
+            self.add_row(terms, 0, 0)
 
     def add_triangles(self, products: dict[tuple[int, int], int]) -> None:
         """Three binaries with all their three products meet four more inequalities."""
@@ -74,18 +86,17 @@ class Extension:
         found = ((i, j, k) for i in list(later) for j in later[i] for k in later[i] & later[j])
         triangles = list(itertools.islice(found, len(products) + 1))
         for i, j, k in triangles if len(triangles) <= len(products) else []:  # or they swamp the LP
+            clock.tick()
             ij, ik, jk = products[i, j], products[i, k], products[j, k]
-            self.rows.append(([(i, 1), (j, 1), (k, 1), (ij, -1), (ik, -1), (jk, -1)], -np.inf, 1))
+            self.add_row([(i, 1), (j, 1), (k, 1), (ij, -1), (ik, -1), (jk, -1)], -np.inf, 1)
             for corner, one, other, opposite in (i, ij, ik, jk), (j, ij, jk, ik), (k, ik, jk, ij):
-                self.rows.append(([(one, 1), (other, 1), (opposite, -1), (corner, -1)], -np.inf, 0))
+                self.add_row([(one, 1), (other, 1), (opposite, -1), (corner, -1)], -np.inf, 0)
 
     def finished(self) -> Program:
         n, old = len(self.lower), self.program.matrix
-        entries = [(i, j, a) for i, (terms, _, _) in enumerate(self.rows) for j, a in terms if a]
-        rows, columns, values = np.array(entries).reshape(-1, 3).T
-        added = sparse.csr_array(
-            (values, (rows.astype(int), columns.astype(int))), (len(self.rows), n)
-        )
+        places = np.array(self.rows, dtype=int), np.array(self.columns, dtype=int)
+        added = sparse.csr_array((self.values, places), (len(self.row_lower), n), dtype=float)
+        clock.tick()
         wider = replace(
             self.program,
             linear=np.zeros(n),
@@ -96,8 +107,7 @@ class Extension:
             integer=np.array(self.integer, dtype=bool),
             helpers=tuple(self.helpers),
         )
-        sides: Array = np.array([row[1:] for row in self.rows], dtype=float).reshape(-1, 2)
-        return wider.with_rows(added, *sides.T)
+        return wider.with_rows(added, np.array(self.row_lower), np.array(self.row_upper))
 
 
 def with_products(
@@ -115,7 +125,7 @@ def with_products(
         if kind == "product" and not program.integer[column]:  # such as a rival's y * y
             product = extension.add_product(*factors)
             extension.make_exact(product, *factors)
-            extension.rows.append(([(column, 1), (product, -1)], 0, 0))
+            extension.add_row([(column, 1), (product, -1)], 0, 0)
     if digits:
         extension.add_triangles(dict(zip(pairs, products, strict=True)))
     deciding = []

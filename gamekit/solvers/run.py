@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from gamekit.core import clock, tolerance
-from gamekit.core.errors import Contradiction
+from gamekit.core.errors import Contradiction, OutOfTime
 from gamekit.core.game import Game, finite_part, legal_profile
 from gamekit.core.spaces import Strategy, oracle_error
 from gamekit.core.strategies import Profile, pure
@@ -145,6 +145,8 @@ class NashRun(Run[Profile]):
 
     def check(self, profile: Profile, known: Moments | None = None) -> Verification:
         """Evaluate a profile, and keep it if it is the best so far."""
+        if self.best is not None and clock.is_overdue():
+            raise OutOfTime
         result = self.evaluate(profile, known)
         self.offer(Candidate(profile, result))
         return result

@@ -49,7 +49,7 @@ class Settler:
     def settled(self, strategies: list[Strategy]) -> list[Strategy]:
         """Strategies with the same integers and a higher potential, or else the same ones."""
         self.rounds += 1
-        if not self.is_worthwhile():
+        if clock.remaining() <= 0 or not self.is_worthwhile():
             return strategies
         pairs = zip(self.spaces, strategies, strict=True)
         now, program = np.concatenate([space.encode(each) for space, each in pairs]), self.potential

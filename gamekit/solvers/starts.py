@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
@@ -41,7 +41,11 @@ def starting_sample(run: Run[Any], start: Any) -> tuple[Sample, Array]:
 
 def each_alone(game: Game) -> Profile:
     """Each player's best strategy when the others' coordinates are all zero."""
-    return tuple(pure(best_alone(space)) for space in game.spaces)
+    profile = []
+    for p, space in enumerate(game.spaces):
+        with clock.Turn(2 * len(game.spaces) - p):  # a check of the profile follows
+            profile.append(pure(best_alone(space)))
+    return tuple(profile)
 
 
 def best_alone(space: Space) -> Strategy:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Description
@@ -22,22 +22,26 @@ Allocation = tuple[int, ...]
 MOST_ARCS = 2_000_000
 # With fewer levels on a field, it takes longer to pick some out than to look at all.
 MANY_LEVELS = 50
+# So many sums at a time stay in the processor's cache.
+BLOCK = 200_000
 
 
 def best_allocation(gains: Array) -> Allocation:
     """Use all troops, for the most gain, when i troops on field k gain ``gains[k, i]``."""
     fields, width = gains.shape
-    # A caller rules a level out by making it cost more than all else gains. Skip such levels.
     floor, tops = gains.min(), gains.max(axis=1)
+    if floor == tops.max():  # every allocation is as good
+        return (width - 1, *[0] * (fields - 1))
+    # A caller rules a level out by making it cost more than all else gains. Skip such levels.
     if width >= MANY_LEVELS and (gains == floor).mean() > 0.5:
         allocation, total = best_on_levels(gains, [np.flatnonzero(row > floor) for row in gains])
         if total >= floor + tops.sum() - tops.min():  # the most that one of them could lead to
             return allocation
-    return best_on_levels(gains, [slice(None)] * fields)[0]
+    return best_on_levels(gains)[0]
 
 
-def best_on_levels(gains: Array, levels: list[Any]) -> tuple[Allocation, float]:
-    """The best allocation with one of ``levels[k]`` on each field k, and what it gains."""
+def best_on_levels(gains: Array, levels: list[Array] | None = None) -> tuple[Allocation, float]:
+    """The best allocation, with one of ``levels[k]`` on each field k, and what it gains."""
     fields, width = gains.shape
     # best[k, t] is the most that t troops gain on the first k fields. It is stored after a run
     # of -inf, so that before[k, i, t] = best[k, t - i] is a view, with no copying.
@@ -45,9 +49,16 @@ def best_on_levels(gains: Array, levels: list[Any]) -> tuple[Allocation, float]:
     best = padded[:, width - 1 :]
     before = sliding_window_view(padded, width, axis=1)[:, ::-1]
     best[0, 0] = 0
-    for k, allowed in enumerate(levels):
-        totals = before[k, allowed] + gains[k, allowed, None]
-        totals.max(axis=0, out=best[k + 1], initial=-np.inf)
+    step = BLOCK // width + 1
+    for k in range(fields):
+        if width > step:
+            clock.tick()
+        for at in range(0, width if levels is None else len(levels[k]), step):
+            allowed = slice(at, at + step) if levels is None else levels[k][at : at + step]
+            totals = (
+                before[k, allowed, at:] + gains[k, allowed, None]
+            )  # these levels need `at` troops
+            np.maximum(best[k + 1, at:], totals.max(axis=0), out=best[k + 1, at:])
     allocation, left = [], width - 1
     for k in reversed(range(fields)):
         allocation.append(int((before[k, :, left] + gains[k]).argmax()))

@@ -55,8 +55,8 @@ class CyclePackings(ProgramSpace):
         chosen = np.flatnonzero(values > 0.5).tolist()
         busy = set[int]().union(*(self._members[c] for c in chosen))
         merit = self.patients * allowed
-        for c in np.argsort(-merit, kind="stable"):
-            if merit[c] and busy.isdisjoint(self._members[c]):
+        for c in np.argsort(-merit, kind="stable")[: np.count_nonzero(merit)].tolist():
+            if busy.isdisjoint(self._members[c]):
                 chosen.append(c)
                 busy |= self._members[c]
         return tuple(self.cycles[c] for c in sorted(chosen))

@@ -4,6 +4,8 @@ The oracle is a general solver.
 """
 
 import threading
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,7 +65,7 @@ class ProgramSpace:
                 "find it, give her variables bounds that are wide enough not to bind there"
             ) from None
         except Stopped as stop:
-            if self._last is None:
+            if self._last is None or isinstance(stop, OutOfTime):
                 cause = stop if isinstance(stop, OutOfTime) else describe_numbers(program)
                 raise GameError(f"no feasible strategy of {self.name} was found: {cause}") from None
             self.error = np.inf  # the last answer is still feasible, but proves nothing
@@ -76,14 +78,48 @@ class ProgramSpace:
         return found.values
 
     def _best_point(self, gains: Array, start: Array | None) -> search.Solution:
-        """By the plain solver if it can, and otherwise by the careful search."""
+        """By the plain solver if it can, and otherwise by the careful search, while time lasts."""
+        began, seconds = time.monotonic(), clock.oracle_allowance()
+        solver = self._plain_solver() if seconds > 0 else None
+
+        def left() -> float:
+            return max(began + seconds - time.monotonic(), 0)
+
+        found = None
+        if solver is not None:
+            kept, self._kept = self._kept, Kept()  # a solver that an exception leaves is not kept
+            with suppress(OutOfTime):
+                found = solver.maximize(gains, left())
+                self._kept = kept
+        if found is not None:
+            return found
+        program = self.program.changed(linear=gains)
+        with suppress(OutOfTime):
+            found = search.maximize(program, left(), start) if left() else None
+        if found is not None and left():
+            return found
+
+        # The time is up. Any feasible point is an answer, with a bound on what it misses.
+        known = [x for x in (found and found.values, start, self._last) if x is not None]
+        if not known:
+            spent = time.monotonic() - began
+            known = [search.any_point(program, clock.first_strategy_allowance() - spent)]
+        x = max(known, key=program.objective)
+        bounds = [
+            search.crude_bound(program),
+            solver.bound + program.constant if solver else np.inf,
+        ]
+        bounds += [program.objective(found.values) + found.gap] if found else []
+        size = program.magnitude(x)
+        return search.Solution(
+            x, max(min(bounds) - program.objective(x), 0) + ROUNDING * size, size
+        )
+
+    def _plain_solver(self) -> PlainSolver | None:
         kept, user = self._kept, (clock.current_solve(), threading.get_ident())
         if kept.user != user:
             kept = self._kept = Kept(user, plain_solver(self.program))
-        found = kept.solver.maximize(gains, clock.oracle_allowance()) if kept.solver else None
-        if found is not None:
-            return found
-        return search.maximize(self.program.changed(linear=gains), clock.oracle_allowance(), start)
+        return kept.solver
 
 
 def describe_numbers(program: Program) -> str:

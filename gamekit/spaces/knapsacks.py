@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.programs import ROUNDING, Program, whole_below
@@ -19,6 +19,8 @@ Selection = tuple[int, ...]
 
 # The dynamic program keeps a byte for each item and each capacity.
 LARGEST_TABLE = 200_000_000
+# A table this small is filled even when the time is up.
+QUICK_TABLE = 1_000_000
 # Past this capacity a MILP solver is quicker, however few the items.
 LARGEST_CAPACITY = 2_000_000
 
@@ -41,8 +43,11 @@ def dynamic_program(gains: Array, weights: Array, room: int) -> Array:
     return taken
 
 
-def best_items(gains: Array, weights: Array, room: int) -> Array:
-    """The same for positive gains and weights. The LP bound first settles most of the items."""
+def best_items(gains: Array, weights: Array, room: int) -> Array | None:
+    """The same for positive gains and weights. The LP bound first settles most of the items.
+
+    `None` if the table for the others would be too large.
+    """
     order = (weights / gains).argsort()
     loads = weights[order].cumsum()
     count = int(loads.searchsorted(room, "right"))
@@ -61,7 +66,11 @@ def best_items(gains: Array, weights: Array, room: int) -> Array:
             spare, loss = spare - size, loss - gain
     core = np.abs(net) <= loss + ROUNDING * gains.sum()
     taken = (net > 0) & ~core
-    taken[core] = dynamic_program(gains[core], weights[core], room - int(weights @ taken))
+    room -= int(weights @ taken)
+    cells = room * int(core.sum())
+    if cells > LARGEST_TABLE or (cells > QUICK_TABLE and clock.is_overdue()):
+        return None
+    taken[core] = dynamic_program(gains[core], weights[core], room)
     return taken
 
 
@@ -82,11 +91,7 @@ class Knapsacks(ProgramSpace):
             )
         sizes = np.abs(weights)
         room = min(capacity + sizes @ self._flipped, sizes.sum())
-        self._tabular = bool(
-            whole
-            and sizes.sum() < 2**53
-            and room <= min(LARGEST_CAPACITY, LARGEST_TABLE / self.dim)
-        )
+        self._tabular = bool(whole and sizes.sum() < 2**53 and room <= LARGEST_CAPACITY)
         if self._tabular:
             self._sizes, self._room = sizes.astype(np.int64), max(math.floor(room), 0)
             self._signs = np.where(self._flipped, -1.0, 1.0)
@@ -108,7 +113,10 @@ class Knapsacks(ProgramSpace):
         gains = (self.profits + direction) * self._signs
         changed = gains > 0
         contested = (changed & (self._sizes > 0)).nonzero()[0]
-        changed[contested] = best_items(gains[contested], self._sizes[contested], self._room)
+        best = best_items(gains[contested], self._sizes[contested], self._room)
+        if best is None:
+            return super().maximize(direction)
+        changed[contested], self.error, self.magnitude = best, 0.0, 0.0
         return tuple((changed ^ self._flipped).view(np.uint8).tolist())
 
     def check(self, selection: Any) -> Selection:

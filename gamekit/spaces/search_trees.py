@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gamekit.core import inputs
+from gamekit.core import clock, inputs
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.spaces import Description
@@ -42,6 +42,7 @@ class SearchTrees:
         by_end = np.zeros((n + 1, n + 1, n + 1))
         windows = np.arange(n)[:, None] + np.arange(n)
         for size in range(1, n + 1):
+            clock.tick()
             m = n - size + 1  # the number of intervals, and of depths that leave room for one
             totals = gains[windows[:size, :m], :m]
             totals += by_start[:size, :m, 1 : m + 1]
@@ -77,17 +78,20 @@ class SearchTrees:
         """A variable per (interval, depth, root). An interval has a root as often as it arises."""
         inputs.limit_size("the number of subtrees in its LP", self.description_size, MOST_SUBTREES)
         states, row_of = [(0, self.keys, 0)], {(0, self.keys, 0): 0}
-        entries, coordinates = [], list[int]()
+        rows, columns, values, coordinates = list[int](), list[int](), list[float](), list[int]()
         for row, (start, end, depth) in enumerate(states):  # grows as new intervals arise
+            clock.tick()
             for root in range(start, end):
-                entries.append((row, len(coordinates), 1.0))
+                rows.append(row)
+                values.append(1.0)
                 for child in (start, root, depth + 1), (root + 1, end, depth + 1):
                     if child[0] < child[1]:
                         if row_of.setdefault(child, len(states)) == len(states):
                             states.append(child)
-                        entries.append((row_of[child], len(coordinates), -1.0))
+                        rows.append(row_of[child])
+                        values.append(-1.0)
+                columns += [len(coordinates)] * (len(rows) - len(columns))
                 coordinates.append(root * self.keys + depth)
-        rows, columns, values = zip(*entries, strict=True)
         projection = sparse.eye_array(self.dim, format="csc")[:, coordinates]
         totals = (np.arange(len(states)) == 0).astype(float)
         return Description(sparse.csr_array((values, (rows, columns))), totals, projection)

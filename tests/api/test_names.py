@@ -17,9 +17,9 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 DEMAND = np.array([100, 70, 10])
 
 
-def two_firms():
+def two_firms(integer=False):
     """With unit cost 10, each sells (demand - 10) / 3 in the hours that pay for running."""
-    outputs = [cp.Variable(3, name="output") for _ in range(2)]
+    outputs = [cp.Variable(3, integer=integer, name="output") for _ in range(2)]
     firms = []
     for p, output in enumerate(outputs):
         on = cp.Variable(3, boolean=True, name="on")
@@ -71,7 +71,12 @@ def test_from_a_model_to_the_command_line(tmp_path, capsys):
 
 def test_verify_and_start_by_name():
     fixture = gk.load(Path(__file__).parents[1] / "fixtures" / "integer-named.json")
-    for game in two_firms(), fixture, pickle.loads(pickle.dumps(two_firms())):
+    for game in (
+        two_firms(),
+        two_firms(integer=True),
+        fixture,
+        pickle.loads(pickle.dumps(two_firms())),
+    ):
         forms = [
             COURNOT,
             dict(reversed(COURNOT.items())),

@@ -252,6 +252,7 @@ def test_a_helper_that_defines_nothing_is_refused(change, message, tmp_path):
         load_text(tmp_path, data)
 
 
+@pytest.mark.filterwarnings("ignore:.*(no name|true or false)")
 def test_the_third_format(tmp_path):
     """Her payoff is 3 * x[0] + x[1] less the two largest entries, and less huber(x[0] - x[2])."""
     path = FIXTURES / "integer-hidden.json"
