@@ -1,6 +1,9 @@
 """The picture of an integer game's result: the mean of each variable, on an axis of its own."""
 
-from typing import Any
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,12 +12,17 @@ from gamekit.core.inputs import Array
 from gamekit.core.variables import by_name, is_plain, placeholder
 from gamekit.display.canvas import bars, color, legend, panels, plain, ticks
 from gamekit.display.pictures import Figure, mean, mean_bars
+from gamekit.display.style import COLORS
 from gamekit.display.summary import Summary
 
 MOST_PANELS = 24
 MOST_PLAYERS = 6  # whose bars stand side by side
 
-Panel = tuple[str, dict[int, Array]]  # a variable's name, and its mean for each player who has it
+
+class Mean(NamedTuple):
+    player: int
+    name: str
+    values: Array
 
 
 def entries(_: Any, point: Any) -> Array:
@@ -22,43 +30,63 @@ def entries(_: Any, point: Any) -> Array:
 
 
 def variables(game: games.IntegerGame, found: Summary) -> Figure:
-    everybody = range(len(game.spaces))
-    if all(is_plain(game.variables(p)) for p in everybody):
+    if all(is_plain(game.variables(p)) for p in range(len(game.spaces))):
         return mean_bars(found, entries, "variable")
-    shown = grouped(game, found)
-    figure, axes = panels(min(len(shown), MOST_PANELS), 1 if len(shown) <= 3 else 2, height=2.1)
-    for ax, (name, means) in zip(axes, shown, strict=False):
-        (p, first), *others = means.items()
-        names = [game.player_names[k] for k in means]
-        if first.ndim == 0:
-            ax.bar(range(len(means)), list(means.values()), 0.6, color=list(map(color, means)))
-            ax.set(xlim=(-1, len(means)), ylabel="mean")
-            ticks(ax.xaxis, names, room=30)
-        elif first.ndim == 1:
-            bars(ax, means)
-            ax.set(xlabel="index", ylabel="mean")
-        else:
-            shaded_table(ax, first.reshape(-1, first.shape[-1]), color(p))
-        ax.set_title(plain(name) if others else f"{plain(name)} ({plain(names[0])})")
-    if len(shown) > MOST_PANELS:
-        rest = len(shown) - MOST_PANELS
+    groups = grouped(game, found)
+    figure, axes = panels(min(len(groups), MOST_PANELS), 1 if len(groups) <= 3 else 2, height=2.1)
+    for ax, group in zip(axes, groups, strict=False):
+        draw(ax, group, game.player_names, room=70 if len(groups) <= 3 else 30)
+    if len(groups) > MOST_PANELS:
+        rest = len(groups) - MOST_PANELS
         figure.supxlabel(f"{rest} more are left out; to_frame() has them all.", fontsize="small")
-    elif any(len(means) > 1 and np.ndim([*means.values()]) == 2 for _, means in shown):
+    elif 1 < len(game.spaces) <= len(COLORS):
         legend(figure, game.player_names)
     return figure
 
 
-def grouped(game: games.IntegerGame, found: Summary) -> list[Panel]:
-    """Players share an axis for scalars, or a few for vectors, of the same name and shape."""
-    found_panels: dict[Any, Panel] = {}
-    for p in range(len(game.spaces)):
+def grouped(game: games.IntegerGame, found: Summary) -> list[list[Mean]]:
+    """What shares an axis: the players' variables of one name and shape, if there is room.
+
+    So do scalars such as q1 and q2, if they belong to different players or are too many.
+    """
+    everybody = range(len(game.spaces))
+    is_crowded = sum(len(game.variables(p)) for p in everybody) > MOST_PANELS
+    groups: dict[Any, list[Mean]] = defaultdict(list)
+    for p in everybody:
         means = by_name(game.variables(p), mean(found, p, entries).tolist())
+        stems = Counter(map(without_numbers, means))
         for i, (name, shape, _) in enumerate(game.variables(p)):
-            has_room = not shape or (len(shape) == 1 and len(game.spaces) <= MOST_PLAYERS)
-            key = (name, shape) if has_room and name != placeholder(i) else (name, p)
+            key: Any = name, shape
+            if not shape and (is_crowded or stems[without_numbers(name)] == 1):
+                key = without_numbers(name)
+            elif (
+                name == placeholder(i)
+                or len(shape) > 1
+                or (shape and len(everybody) > MOST_PLAYERS)
+            ):
+                key = name, p
             if np.size(means[name]):
-                found_panels.setdefault(key, (name, {}))[1][p] = np.asarray(means[name])
-    return list(found_panels.values())
+                groups[key].append(Mean(p, name, np.asarray(means[name])))
+    return list(groups.values())
+
+
+def without_numbers(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
+def draw(ax: Any, group: list[Mean], player_names: Sequence[str], room: int) -> None:
+    players, names, values = zip(*group, strict=True)
+    title = plain(names[0]) + (f" to {plain(names[-1])}" if len(set(names)) > 1 else "")
+    ax.set_title(title if len(set(players)) > 1 else f"{title} ({plain(player_names[players[0]])})")
+    if values[0].ndim == 0:
+        ax.bar(range(len(group)), values, 0.6, color=list(map(color, players)))
+        ax.set(xlim=(-1, len(group)), ylabel="mean")
+        ticks(ax.xaxis, names if len(set(names)) > 1 else [player_names[p] for p in players], room)
+    elif values[0].ndim == 1:
+        bars(ax, dict(zip(players, values, strict=True)))
+        ax.set(xlabel="index", ylabel="mean")
+    else:
+        shaded_table(ax, values[0].reshape(-1, values[0].shape[-1]), color(players[0]))
 
 
 def shaded_table(ax: Any, means: Array, shade: str) -> None:

@@ -154,6 +154,9 @@ def header_above(above: list[Row], body: list[Row], width: int) -> Row:
     columns = max(places)
     if len(places) == 1 and columns[-1] < len(last) and all(last[at].text for at in columns):
         header = [last[at] for at in columns]
+        for at in range(columns[0], len(last)):
+            if last[at].text and not any(cell.text for cell in cells.column(body, at)):
+                raise last[at].error("heads an empty column; fill it in, or delete it")
     elif len(header) not in (width, width + 1) or (len(header) > width and not last[0].text):
         if len(header) > 1 and headers.adjoin(last, body[0]) and len(set(map(len, places))) == 1:
             raise GameError(

@@ -153,7 +153,7 @@ def refuse_doubtful_top(sheet: Sheet, at: int) -> None:
     # As pandas numbers the columns that have no names.
     numbered = len(top) > 1 and [cell.text for cell in top] == list(map(str, range(len(top))))
     if rest and (lone_year or (numbered and not all(map(is_number, rest[0])))):
-        raise top[at].error(
+        raise top[min(at, len(top) - 1)].error(
             f"may be a header or data; give {CHOOSE} the headers if it is one, and "
             "the columns' numbers, from 1, if it is not"
         )

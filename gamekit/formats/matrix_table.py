@@ -110,6 +110,8 @@ def read(text: str, delimiters: str, decimal: str | None, titles: Sequence[str] 
         delimiter, header, rows, left = chosen(text, delimiters, titles)
     require_rectangle(rows)
     width = len(rows[0]) - left
+    if width == 0:
+        raise rows[0][0].error("has no payoff beside it")
     if header and len(header) not in (width, width + left):
         raise GameError(f"line {header[0].line} has {len(header)} labels for {width} columns")
     labels = names([row[0] for row in rows] if left else [], header[-width:])

@@ -206,6 +206,12 @@ def test_each_variable_has_its_own_axis():
     game, _, best = assignment("plan")
     plan = gk.solve(game).plot().axes[0]
     assert plan.get_title() == "plan (player 0)" and (plan.images[0].get_array() == best).all()
+    many = [cp.Variable(boolean=True, name=f"x{i}") for i in range(40)]
+    (ax,) = gk.solve(gk.IntegerGame([gk.Player(many, [], 2 * many[7] - sum(many))])).plot().axes
+    labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert [name for name, bar in zip(labels, ax.patches, strict=True) if bar.get_height()] == [
+        "x7"
+    ]
     plt.close("all")
 
 

@@ -28,7 +28,9 @@ def signed_model(seed):
     players = []
     for x, y in xs, xs[::-1]:
         own, cross = rng.normal(size=(2, 3, 3)) * 10.0 ** rng.integers(-3, 4)
-        payoff = 7 + x @ (own + own.T) @ x + x @ cross @ y + rng.normal(size=3) @ x - cp.abs(x[0] - 1)
+        payoff = (
+            7 + x @ (own + own.T) @ x + x @ cross @ y + rng.normal(size=3) @ x - cp.abs(x[0] - 1)
+        )
         players.append(gk.Player(x, [cp.sum(x) == 2], payoff))
     return gk.IntegerGame(players)
 

@@ -132,6 +132,7 @@ def test_labels_may_be_numbers_or_pairs_and_columns_may_be_chosen(load):
         ("\tC\tD\nC\t3,3\t0,5\nD\t5\t1", "line 3: '1' is not a pair"),
         ("\tC\tD\nC\t3,3\t\nD\t5,0\t1,1", "line 3 has length 2"),
         ("\tC\tD\nC\t\t0,5\nD\t5,0\t", "labels for 1 columns"),
+        ("\tC\tD\nC\t3,3\t\nD\t5,0\t", "line 1: 'D' heads an empty column"),
         ("\t0,5\n5,0\t", "a cell is empty"),
         ("\tC\tD\nC\t3,3\t0,5\nC\t5,0\t1,1", "line 3: 'C' repeats"),
         ("\tC\tD\nC\t3,3\t0,5\n\nSource: a book", "line 4.*nothing may stand"),

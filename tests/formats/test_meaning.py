@@ -113,3 +113,9 @@ def test_a_markdown_table(load):
     text = "| State | Votes |\n|:--|--:|\n| Ohio | 17 |\n| Utah | 6 |\n"
     game = load("game.txt", text, game="blotto", troops=(2, 1))
     assert game.names == ("Ohio", "Utah") and game.weights.tolist() == [17, 6]
+
+
+@pytest.mark.parametrize(("game", "text"), [("matrix", "1,2\nup\ndown"), ("matrix", ",a\nup\ndown")])
+def test_labels_without_payoffs(game, text, load):
+    with pytest.raises(gk.GameError, match="line"):
+        load("game.csv", text, game=game)
