@@ -1,5 +1,6 @@
 """`all_equilibria`."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ MOST_CELLS = 144
 
 
 def exact_mixture(chances: Mixture) -> MixedStrategy:
-    mixed = mix(range(len(chances)), np.array(list(map(float, chances))))
+    rounded = [max(float(chance), sys.float_info.min) if chance else 0 for chance in chances]
+    mixed = mix(range(len(chances)), np.array(rounded))
     mixed.fractions = tuple(chances[index] for index in mixed.support)
     return mixed
 

@@ -61,7 +61,10 @@ class Game:
 
     def without_names(self, p: int, strategy: Any) -> Strategy:
         """A pure strategy that a reader may have written with names, as p's space takes it."""
-        if isinstance(strategy, Mapping) and (variables := self.variables(p)):
+        if not hasattr(strategy, "keys") or not (variables := self.variables(p)):
+            return strategy
+        # A pandas series is a list, unless its index holds these very names.
+        if isinstance(strategy, Mapping) or set(strategy.keys()) == {x.name for x in variables}:
             return in_order(variables, strategy)
         return strategy
 

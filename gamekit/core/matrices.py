@@ -38,8 +38,10 @@ class RepeatedTable:
         return RepeatedTable(-self.weights, self.table)
 
     def __matmul__(self, vector: Array) -> Array:
-        blocks = np.reshape(vector, (len(self.weights), -1))
         table = self.table
+        if table.size == 1:
+            return self.weights * (vector * table.item())
+        blocks = np.reshape(vector, (len(self.weights), -1))
         if table.size > LARGE_TABLE and (used := blocks.any(axis=0)).mean() < 0.25:
             blocks, table = blocks[:, used], table[:, used]
         return (self.weights[:, None] * (blocks @ table.T)).ravel()

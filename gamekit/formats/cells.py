@@ -15,6 +15,8 @@ from gamekit.formats.numerals import Number
 
 DELIMITERS = "\t;|,"  # a comma is the likeliest to be part of a cell, so it comes last
 FRACTION = re.compile(r"[-+]?\d+/[1-9]\d*")
+# As NumPy's savetxt writes a float. Its last digits are not meant: 0.1 ends in 056.
+SAVED_FLOAT = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")
 END = "\x03"
 TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)
 MISSING = re.compile(
@@ -79,6 +81,8 @@ def reading(text: str, mark: str) -> Number | None:
     text = text.replace("\u2212", "-")
     if text.startswith("(") and text.endswith(")"):  # an accountant's loss
         text = "-" + text[1:-1]
+    if SAVED_FLOAT.fullmatch(text) and mark == ".":
+        return float(text)
     if FRACTION.fullmatch(text):
         return numerals.value(text)
     found = number_pattern(mark).fullmatch(text)

@@ -50,4 +50,4 @@ def for_json(number: Any) -> float | str:
         raise GameError(
             f"a payoff near {rounded:g} has too many digits; at most {MOST_DIGITS:,} fit"
         )
-    return str(exact)
+    return str(number if isinstance(number, Decimal) and abs(number.adjusted()) < 100 else exact)

@@ -10,6 +10,8 @@ from gamekit.formats.numerals import Number
 # The later ones may also be part of a number.
 SEPARATORS = (";", "|", "\\", ":", "&", ", ", ",", "/", " ")
 BRACKETED = r"\([^()\n]*\)|\[[^\[\]\n]*\]|\{[^{}\n]*\}|<[^<>\n]*>|\u201c[^\u201c\u201d\n]*\u201d"
+# A word processor's minus signs, and the punctuation of East Asian keyboards.
+TYPOGRAPHY = str.maketrans("\u2013\u2010\u2011\uff08\uff09\uff0c\uff1b", "---(),;")
 PADDED_WITH_ZEROS = re.compile(r"0\d")  # as after the comma of 1,000 and 1,05
 
 Pair = tuple[Cell, Cell]
@@ -17,7 +19,7 @@ Pair = tuple[Cell, Cell]
 
 def readings(cell: Cell) -> dict[str, Pair]:
     """For each separator that splits the cell into two numbers, those numbers."""
-    text = " ".join(cell.text.split())
+    text = " ".join(cell.text.translate(TYPOGRAPHY).split())
     if re.fullmatch(f"{BRACKETED}|'[^']*'", text):
         text = text[1:-1].strip()
     found = {}

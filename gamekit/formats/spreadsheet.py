@@ -21,8 +21,8 @@ COLUMNS = {
 }
 KINDS = (*COLUMNS, "matrix", "bimatrix")
 FENCE = re.compile(r"^ *(```|~~~)", re.MULTILINE)
-# The line below the header of a Markdown table.
-RULE = re.compile(r"^(?=.*\|)(?=.*(?:---|:-|-:))[-|:+ ]+$", re.MULTILINE)
+# The line below the header of a Markdown table, or a border such as +---+---+.
+RULE = re.compile(r"^(?=.*[|+])(?=.*(?:---|:-|-:))[-|:+ ]+$", re.MULTILINE)
 
 
 def read(path: Path, game: Any, troops: Any, decimal: Any, titles: Any) -> Game:

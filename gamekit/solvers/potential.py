@@ -73,7 +73,8 @@ def potential(run: NashRun) -> Profile:
 
 def has_potential(game: Game) -> bool:
     whole = game.whole_matrix
-    return not (abs(whole - whole.T) > ROUNDING * abs(whole)).nnz
+    difference = whole - whole.T
+    return not difference.nnz or not (abs(difference) > ROUNDING * abs(whole)).nnz
 
 
 def is_concave_qp(game: Game) -> bool:

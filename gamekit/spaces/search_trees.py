@@ -36,6 +36,8 @@ class SearchTrees:
     def maximize(self, direction: Array) -> Depths:
         n = self.keys
         gains = np.reshape(direction, (n, n))
+        if not gains.any():  # every tree is as good
+            return tuple(range(n))
         # The best subtree on `size` keys with its root at depth d is stored twice, by its first
         # key and by its end, so that all left and all right subtrees are slices.
         by_start = np.zeros((n + 1, n + 1, n + 1))

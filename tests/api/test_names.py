@@ -7,6 +7,7 @@ from pathlib import Path
 import cvxpy as cp
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 
 import gamekit as gk
@@ -69,6 +70,15 @@ def test_from_a_model_to_the_command_line(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["payoffs"] == [30 * 60 + 20 * 40 - 100, 0]
 
 
+def test_the_example_in_the_manual(tmp_path, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "chapters" / "formats.md").read_text(encoding="utf-8")
+    _, code, _, shown, *_ = manual.split("## Results by name")[1].split("```")
+    monkeypatch.chdir(tmp_path)
+    exec(code.removeprefix("python"), {})
+    assert capsys.readouterr().out == shown.removeprefix("text\n")
+    assert main(["verify", "market.json", "answer.json"]) == 0
+
+
 def test_verify_and_start_by_name():
     fixture = gk.load(Path(__file__).parents[1] / "fixtures" / "integer-named.json")
     for game in (
@@ -129,6 +139,12 @@ def test_a_model_without_names_or_shapes_is_still_saved_in_the_first_version(tmp
 def test_a_slip_in_a_mapping(profile, message):
     with pytest.raises(gk.GameError, match=message):
         gk.verify(two_firms(), profile)
+
+
+def test_a_series_goes_by_its_index_if_that_holds_the_names():
+    game = gk.Blotto((3, 2), [5, 1], names=["Ohio", "Utah"])
+    for series in pd.Series({"Utah": 0, "Ohio": 3}), pd.Series([3, 0]):
+        assert gk.verify(game, [series, (0, 2)]).payoffs == (4, -4)
 
 
 def test_names_that_clash():

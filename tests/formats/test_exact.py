@@ -89,6 +89,12 @@ def test_large_integers_in_arrays_frames_json_and_a_zero_sum_table(tmp_path):
         assert game.row_payoffs.dtype == float
 
 
+def test_a_probability_below_every_float_stays_in_the_support():
+    small = F(1, 10**400)
+    expected = {0: 1 / (1 + small), 1: small / (1 + small)}
+    assert mixtures(gk.MatrixGame([[small, 0], [0, 1]])) == [[expected] * 2]
+
+
 def test_a_later_change_to_the_table_does_not_reach_the_game():
     table = np.array([[F(1, 3), 0], [0, 1]])
     game = gk.MatrixGame(table)
@@ -113,6 +119,11 @@ def test_a_decimal_in_a_file_is_that_decimal_and_stays_so(tmp_path):
     (tmp_path / "game.csv").write_text("0.3333333333333333,1")
     gk.save(gk.load(tmp_path / "game.csv", game="matrix"), tmp_path / "game.json")
     assert exact_payoffs(gk.load(tmp_path / "game.json"))[0][0][0] == F("0.3333333333333333")
+
+
+def test_what_numpy_saved_is_a_float(tmp_path):
+    np.savetxt(tmp_path / "game.csv", [[0.1, 1 / 3]], delimiter=",")
+    assert exact_payoffs(gk.load(tmp_path / "game.csv", game="matrix"))[0] == [[F(1, 10), F(1, 3)]]
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,9 @@ def test_a_markdown_table(load):
     assert game.names == ("Ohio", "Utah") and game.weights.tolist() == [17, 6]
 
 
-@pytest.mark.parametrize(("game", "text"), [("matrix", "1,2\nup\ndown"), ("matrix", ",a\nup\ndown")])
-def test_labels_without_payoffs(game, text, load):
+@pytest.mark.parametrize(
+    ("game", "text"), [("matrix", ",a\nup\ndown"), ("matching-duel", "0\t1\na\tb\t0\nc\td\t0")]
+)
+def test_a_row_that_is_too_short_is_refused(game, text, load):
     with pytest.raises(gk.GameError, match="line"):
         load("game.csv", text, game=game)
