@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from multiprocessing.reduction import ForkingPickler
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +65,7 @@ class Pool:
     def submit(self, function: Callable[[Any], Any], job: Any) -> Future[Any]:
         if not self.packs:
             return self.executor.submit(self.sign.obey, function, job)
-        parcel = pickle.dumps((function, job))
+        parcel = bytes(ForkingPickler.dumps((function, job)))
         with new_processes_deaf():
             return self.executor.submit(run_parcel, self.sign, parcel)
 

@@ -82,12 +82,13 @@ class Session:
     @contextmanager
     def last_look(self) -> Iterator[None]:
         """For checking some profile after a stop: what is left of the grace, and at least half."""
-        limit, overrun = self.time_limit or 0.0, clock.GRACE_SECONDS / 2
+        limit, overrun = 0.0, 0.0
         if isinstance(self.stop, KeyboardInterrupt):  # somebody is waiting
-            limit = 0.0
-        else:
-            overrun = min(max(time.monotonic() - self.began - limit, 0), overrun)
-        with clock.limit(limit, None, limit + overrun), suppress(Contradiction):
+            overrun = clock.GRACE_SECONDS / 2
+        elif self.time_limit is not None and time.monotonic() > self.began + self.time_limit:
+            limit = self.time_limit
+            overrun = min(time.monotonic() - self.began - limit, clock.GRACE_SECONDS / 2)
+        with clock.limit(limit, spent=limit + overrun), suppress(Contradiction):
             yield
 
     def conclude(

@@ -92,6 +92,13 @@ def any_point(program: Program, seconds: float) -> Array:
         return search.run().values
 
 
+def best_known(program: Program, points: list[Array], bound: float) -> Solution:
+    """The best of these feasible points, with its gap to this bound or to a crude one."""
+    x = max(points, key=program.objective)
+    gap, size = min(bound, crude_bound(program)) - program.objective(x), program.magnitude(x)
+    return Solution(x, max(gap, 0) + ROUNDING * size, size)
+
+
 def crude_bound(program: Program) -> float:
     """Each term of the objective at its best within the bounds. It takes no solver, and no time."""
     linear, terms = program.linear, program.quadratic.tocoo()

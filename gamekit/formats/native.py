@@ -1,6 +1,7 @@
 """The native format: a JSON object with a family's name and its constructor's arguments."""
 
 import inspect
+import json
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -47,9 +48,8 @@ FAMILIES = {
 def needed_version(contents: Mapping[str, Any]) -> tuple[int, str]:
     """The oldest version that holds these contents, and what the one before it lacks."""
     listed = contents.get("players")
-    players = (
-        [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
-    )
+    entries = listed if isinstance(listed, list) else []
+    players = [each for each in entries if isinstance(each, dict)]
     if any("hidden" in each for each in players):
         return 3, '"hidden"'
     if any(isinstance(each.get("variables"), list) for each in players):
@@ -99,7 +99,7 @@ def caution_about_types(data: dict[str, Any]) -> None:
             for names in (value if is_nested else [value]) if value else []:
                 for name in names or []:
                     if name is None or isinstance(name, bool | list | dict):
-                        shown = files.to_json(name)[:40]
+                        shown = json.dumps(name)[:40]
                         files.caution(f"{key} holds {shown}, which is no name; expected a string")
             continue
         if key == "players":

@@ -42,9 +42,8 @@ def for_json(number: Any) -> float | str:
     if isinstance(number, float):
         return number
     exact, rounded = as_fraction(number), float(number)
-    if abs(exact) <= LARGEST_WHOLE_FLOAT and Fraction(repr(rounded)) == exact == as_fraction(
-        rounded
-    ):
+    is_faithful = exact == Fraction(repr(rounded)) and exact == as_fraction(rounded)
+    if is_faithful and abs(exact) <= LARGEST_WHOLE_FLOAT:
         return rounded
     if math.log10(max(abs(exact.numerator), exact.denominator)) >= MOST_DIGITS - 1:
         raise GameError(

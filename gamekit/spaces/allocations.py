@@ -55,9 +55,8 @@ def best_on_levels(gains: Array, levels: list[Array] | None = None) -> tuple[All
             clock.tick()
         for at in range(0, width if levels is None else len(levels[k]), step):
             allowed = slice(at, at + step) if levels is None else levels[k][at : at + step]
-            totals = (
-                before[k, allowed, at:] + gains[k, allowed, None]
-            )  # these levels need `at` troops
+            # None of these levels is possible with fewer than `at` troops.
+            totals = before[k, allowed, at:] + gains[k, allowed, None]
             np.maximum(best[k + 1, at:], totals.max(axis=0), out=best[k + 1, at:])
     allocation, left = [], width - 1
     for k in reversed(range(fields)):

@@ -3,6 +3,7 @@
 The oracle is a general solver.
 """
 
+import math
 import threading
 import time
 from contextlib import suppress
@@ -85,14 +86,15 @@ class ProgramSpace:
         def left() -> float:
             return max(began + seconds - time.monotonic(), 0)
 
-        found = None
+        found, bound = None, math.inf
         if solver is not None:
             kept, self._kept = self._kept, Kept()  # a solver that an exception leaves is not kept
             with suppress(OutOfTime):
                 found = solver.maximize(gains, left())
                 self._kept = kept
-        if found is not None:
-            return found
+            if found is not None:
+                return found
+            bound = solver.bound + self.program.constant
         program = self.program.changed(linear=gains)
         with suppress(OutOfTime):
             found = search.maximize(program, left(), start) if left() else None
@@ -100,20 +102,14 @@ class ProgramSpace:
             return found
 
         # The time is up. Any feasible point is an answer, with a bound on what it misses.
-        known = [x for x in (found and found.values, start, self._last) if x is not None]
+        known = [x for x in (start, self._last) if x is not None]
+        if found is not None:
+            known.append(found.values)
+            bound = min(bound, program.objective(found.values) + found.gap)
         if not known:
             spent = time.monotonic() - began
-            known = [search.any_point(program, clock.first_strategy_allowance() - spent)]
-        x = max(known, key=program.objective)
-        bounds = [
-            search.crude_bound(program),
-            solver.bound + program.constant if solver else np.inf,
-        ]
-        bounds += [program.objective(found.values) + found.gap] if found else []
-        size = program.magnitude(x)
-        return search.Solution(
-            x, max(min(bounds) - program.objective(x), 0) + ROUNDING * size, size
-        )
+            known.append(search.any_point(program, clock.first_strategy_allowance() - spent))
+        return search.best_known(program, known, bound)
 
     def _plain_solver(self) -> PlainSolver | None:
         kept, user = self._kept, (clock.current_solve(), threading.get_ident())
