@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Number
 from typing import Any
@@ -128,9 +129,10 @@ def position(kind: str, names: Sequence[str], key: Any) -> int:
 
 def one_for_each(kind: str, names: Sequence[str], pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
     """The values of these (name, value) pairs, in the order of the names."""
-    values = {}
+    counts, values = Counter(names), {}
+    places = {name: at for at, name in enumerate(names) if counts[name] == 1}
     for key, value in pairs:
-        at = position(kind, names, key)
+        at = places[key] if key in places else position(kind, names, key)
         if at in values:
             raise GameError(f"the {kind} {names[at]!r} is given twice")
         values[at] = value

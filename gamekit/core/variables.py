@@ -59,11 +59,12 @@ def in_order(variables: Variables, given: Mapping[Any, Any]) -> list[Any]:
     """The values of a mapping whose keys are the names, or cvxpy's own variables."""
     names = [each.name for each in variables]
     aliases = {each.alias: each.name for each in variables if each.alias}
+    meanings = aliases | {name: name for name in names}
     pairs = []
     for key, value in given.items():
         if hasattr(key, "id"):  # a loaded game knows only the name of a cvxpy variable
             key = aliases.get(f"var{key.id}") or str(key)
-        pairs.append((key if key in names else aliases.get(key, key), value))
+        pairs.append((meanings.get(key, key), value))
     return inputs.one_for_each("variable", names, pairs)
 
 

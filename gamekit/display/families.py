@@ -28,7 +28,7 @@ def named_choice(game: Game, p: int, index: Strategy) -> str:
 
 
 def named_ranking(game: Game, p: int, ranking: Strategy) -> str:
-    return ", ".join(game.names[page] for page in ranking) if game.names else literal(ranking)
+    return ", ".join(game.with_names(p, ranking)["strategy"]) if game.names else literal(ranking)
 
 
 def items_taken(game: Game, p: int, selection: Strategy) -> str:
@@ -46,6 +46,7 @@ def setups_and_sales(game: Game, p: int, plan: Strategy) -> str:
 class View(NamedTuple):
     draw: Callable[[Any, Summary], Any] = pictures.coordinates  # returns a Matplotlib figure
     describe: Callable[[Any, int, Strategy], str] = plain_strategy  # one pure strategy, in words
+    has_columns: bool = False  # whether each variable gets a column of a player's table
 
 
 VIEWS: dict[type, View] = {
@@ -59,7 +60,7 @@ VIEWS: dict[type, View] = {
     games.KnapsackGame: View(pictures.knapsack, items_taken),
     games.KidneyExchangeGame: View(pictures.kidney_exchange),
     games.LotSizingGame: View(pictures.lot_sizing, setups_and_sales),
-    games.IntegerGame: View(model_pictures.variables, named_variables),
+    games.IntegerGame: View(model_pictures.variables, named_variables, has_columns=True),
 }
 
 

@@ -6,20 +6,19 @@ from gamekit.core.tables import Report, Table, lottery
 from gamekit.core.tolerance import USUAL_TOL
 from gamekit.display.families import view_of
 from gamekit.display.summary import Summary
-from gamekit.games import IntegerGame
 
 
 def strategy_table(found: Summary, p: int) -> Table:
     game, mixed = found.game, found.strategies[p]
-    is_model = isinstance(game, IntegerGame)  # its variables get a column each
+    view = view_of(game)
 
     def cells(i: int) -> list[str]:
-        if is_model:
+        if view.has_columns:
             return variables.cells(game.variables(p), mixed.support[i])
-        return [view_of(game).describe(game, p, mixed.support[i])]
+        return [view.describe(game, p, mixed.support[i])]
 
     title = f"{game.player_names[p]}: payoff {found.payoff_text(p)}"
-    headers = variables.headers(game.variables(p)) if is_model else ["strategy"]
+    headers = variables.headers(game.variables(p)) if view.has_columns else ["strategy"]
     return lottery(title, headers, mixed.probabilities, cells, mixed.fractions)
 
 

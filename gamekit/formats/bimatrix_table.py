@@ -32,10 +32,11 @@ def split(text: str, delimiter: str) -> list[Row]:
 
 def merit(row: Row) -> tuple[bool, bool, int]:
     """Of a way to split a row: no stray numbers, one separator in all pairs, and their count."""
-    found = list(filter(is_pair, row))
-    others = [cell for cell in row if cell.text and not is_pair(cell)]
+    readings = list(map(pairs.readings, row))
+    found = list(filter(None, readings))
+    others = [cell for cell, ways in zip(row, readings, strict=True) if cell.text and not ways]
     # A label may be a number, but in "1,5;2" that is the wrong reading.
-    has_label = len(found) > 1 and others and not is_pair(row[0])
+    has_label = len(found) > 1 and others and not readings[0]
     strays = [cell for cell in others[bool(has_label) :] if is_number(cell)]
     is_clean = bool(found) and not strays and not any(TWO_NUMBERS.match(c.text) for c in others)
     return is_clean, bool(found and pairs.common_separators(found)), len(found)
@@ -151,19 +152,19 @@ def header_above(above: list[Row], body: list[Row], width: int) -> Row:
     places = {tuple(at for at, cell in enumerate(row) if is_pair(cell)) for row in body}
     last = above[-1] if above else []
     header = [cell for cell in last if cell.text]
-    columns = max(places)
+    columns, is_rectangle = max(places), len(set(map(len, places))) == 1
     if len(places) == 1 and columns[-1] < len(last) and all(last[at].text for at in columns):
         header = [last[at] for at in columns]
         for at in range(columns[0], len(last)):
             if last[at].text and not any(cell.text for cell in cells.column(body, at)):
                 raise last[at].error("heads an empty column; fill it in, or delete it")
     elif len(header) not in (width, width + 1) or (len(header) > width and not last[0].text):
-        if len(header) > 1 and headers.adjoin(last, body[0]) and len(set(map(len, places))) == 1:
+        if len(header) > 1 and headers.adjoin(last, body[0]) and is_rectangle:
             raise GameError(
                 f"line {last[0].line} has {len(header)} labels for {width} columns; if it is a "
                 "title, leave a row empty below it"
             )
-        if len(places) > 1 and len(set(map(len, places))) == 1 and not any(map(len, header)):
+        if len(places) > 1 and is_rectangle and not header:
             raise GameError(f"line {body[0][0].line}: a cell is empty; expected a pair of payoffs")
         return []
     has_header_above = len(above) > 1 and len({cell.text for cell in above[-2]} - {""}) == width > 1

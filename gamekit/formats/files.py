@@ -63,6 +63,11 @@ def caution(message: str) -> None:
     _cautions.get([]).append(message)
 
 
+def is_cautioned() -> bool:
+    """Then there is no need to look for another reason."""
+    return bool(_cautions.get([]))
+
+
 def family(name: Any, known: Collection[str]) -> str:
     """The name of a kind of game, in whatever case it was typed."""
     folded = name.strip().casefold() if isinstance(name, str) else None

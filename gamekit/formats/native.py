@@ -91,21 +91,26 @@ def check_version(data: Any) -> None:
         raise GameError(f"the format is {found[0]}, which has no {part}; expected gamekit/{needed}")
 
 
-def caution_about_types(data: dict[str, Any]) -> None:
+def caution_about_types(family: str, data: dict[str, Any]) -> None:
     """Python takes true for 1, and anything for a name."""
     for key, value in data.items():
-        if key in ("names", "player_names"):
-            is_nested = key == "names" and data["game"].strip().casefold() == "matrix"
-            for names in (value if is_nested else [value]) if value else []:
-                for name in names or []:
-                    if name is None or isinstance(name, bool | list | dict):
-                        shown = json.dumps(name)[:40]
-                        files.caution(f"{key} holds {shown}, which is no name; expected a string")
-            continue
-        if key == "players":
-            value = [each | {"integer": None} for each in value]
-        if parts.holds(value, bool):
-            files.caution(f"{key} holds true or false, which count as 1 and 0; expected numbers")
+        if key == "names" and family == "matrix":  # of the rows, and of the columns
+            caution_about_names(key, [name for side in value or [] for name in side or []])
+        elif key in ("names", "player_names"):
+            caution_about_names(key, value or [])
+        else:
+            numbers = [each | {"integer": None} for each in value] if key == "players" else value
+            if parts.holds(numbers, bool):
+                files.caution(
+                    f"{key} holds true or false, which count as 1 and 0; expected numbers"
+                )
+
+
+def caution_about_names(key: str, names: list[Any]) -> None:
+    for name in names:
+        if name is None or isinstance(name, bool | list | dict):
+            shown = json.dumps(name)[:40]
+            files.caution(f"{key} holds {shown}, which is no name; expected a string")
 
 
 def read(path: Path) -> Game:
@@ -121,5 +126,5 @@ def read(path: Path) -> Game:
     if data.get("player_names") is not None:
         names = inputs.items("player_names", data["player_names"], len(game.spaces))
         game.player_names = tuple(map(str, names))
-    caution_about_types(data)
+    caution_about_types(family, data)
     return game

@@ -1,7 +1,7 @@
 """Cells that hold two numbers, such as ``(3, 3)``, ``3;3`` or ``3/3``."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gamekit.formats import cells
 from gamekit.formats.cells import Cell
@@ -42,15 +42,16 @@ def is_pair(cell: Cell) -> bool:
     return bool(readings(cell))
 
 
-def common_separators(table: Sequence[Cell]) -> set[str]:
-    return set(SEPARATORS).intersection(*map(readings, table))
+def common_separators(table: Iterable[dict[str, Pair]]) -> set[str]:
+    """Those that split every cell, given the cells' `readings`."""
+    return set(SEPARATORS).intersection(*table)
 
 
 def numbers(table: Sequence[Cell], delimiter: str, decimal: str | None) -> list[Number]:
     """Both numbers of each cell in turn. A separator that fits all the cells goes first."""
-    common, halves = common_separators(table), list[Cell]()
-    for cell in table:
-        found = readings(cell)
+    every_reading = list(map(readings, table))
+    common, halves = common_separators(every_reading), list[Cell]()
+    for cell, found in zip(table, every_reading, strict=True):
         fitting = common or set(found)
         if len(fitting) > 1 and decimal is not None:
             fitting = fitting - {","} if decimal == "," else fitting & {","} or fitting

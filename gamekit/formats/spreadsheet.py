@@ -80,7 +80,8 @@ def zero_sum_matrix(text: str, delimiters: str, decimal: Any, titles: Any) -> Ga
         if holds_pairs(text, delimiters):
             raise GameError(f"{error}. {matrix_table.PAIRS}") from None
         raise
-    if decimal is None and holds_pairs(text, delimiters):  # which another delimiter tore apart
+    # The delimiter that was chosen may have torn the pairs apart.
+    if decimal is None and not files.is_cautioned() and holds_pairs(text, delimiters):
         advice = f"{matrix_table.PAIRS}. {matrix_table.SURE}"
         files.caution(f"it is read as a zero-sum game, with one number in each cell. {advice}")
     return game

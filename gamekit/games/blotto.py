@@ -1,6 +1,5 @@
 """Colonel Blotto."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -11,9 +10,9 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game, ZeroSumGame
 from gamekit.core.matrices import Matrix, RepeatedTable, signs
-from gamekit.core.strategies import MixedStrategy, Profile, mix
+from gamekit.core.strategies import MixedStrategy, Profile, merged
 from gamekit.core.variables import Variables, scalars
-from gamekit.spaces.allocations import Allocation, Allocations, Partitions
+from gamekit.spaces.allocations import Allocations, Partitions
 
 # The oracle's time and memory grow with the square of the troops.
 MOST_TROOPS = 3_000
@@ -29,11 +28,9 @@ def check_troops(troops: Any, fields: int) -> tuple[int, int]:
 
 
 def rotated(mixed: MixedStrategy) -> MixedStrategy:
-    chances: dict[Allocation, float] = defaultdict(float)
-    for allocation, chance in zip(mixed.support, mixed.probabilities.tolist(), strict=True):
-        for k in range(len(allocation)):
-            chances[allocation[k:] + allocation[:k]] += chance
-    return mix(list(chances), np.array(list(chances.values())))
+    fields = len(mixed.support[0])
+    rotations = [each[k:] + each[:k] for each in mixed.support for k in range(fields)]
+    return merged(rotations, mixed.probabilities.repeat(fields))
 
 
 class Blotto(ZeroSumGame):

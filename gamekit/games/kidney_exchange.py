@@ -37,9 +37,10 @@ def require_few_cycles(ends: Array, pairs: int, longest: int) -> None:
     backwards = graph.T.tocsr()
     count = graph.multiply(backwards).sum() / 2
     for start in range(0, pairs if longest == 3 else 0, ROWS_AT_ONCE):
-        if count <= MOST_CYCLES:
-            rows = slice(start, start + ROWS_AT_ONCE)
-            count += (graph[rows] @ graph).multiply(backwards[rows]).sum() / 3
+        if count > MOST_CYCLES:
+            break
+        rows = slice(start, start + ROWS_AT_ONCE)
+        count += (graph[rows] @ graph).multiply(backwards[rows]).sum() / 3
     inputs.limit_size("the number of cycles found so far", round(count), MOST_CYCLES)
 
 

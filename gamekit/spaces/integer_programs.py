@@ -66,7 +66,7 @@ class ProgramSpace:
                 "find it, give her variables bounds that are wide enough not to bind there"
             ) from None
         except Stopped as stop:
-            if self._last is None or isinstance(stop, OutOfTime):
+            if self._last is None:
                 cause = stop if isinstance(stop, OutOfTime) else describe_numbers(program)
                 raise GameError(f"no feasible strategy of {self.name} was found: {cause}") from None
             self.error = np.inf  # the last answer is still feasible, but proves nothing

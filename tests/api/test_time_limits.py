@@ -36,8 +36,7 @@ def signed_model(seed):
 
 
 def odd_knapsack():
-    game = gk.KnapsackGame.random(3, 20)
-    return gk.KnapsackGame(game.profits, game.interactions, game.weights * 1.01, game.capacities)
+    return time_limits.fractional_knapsack(3, 20)
 
 
 def with_capacities():
