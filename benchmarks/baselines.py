@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import gamekit as gk
+from benchmarks.games import allocations
 from gamekit.api.session import Session
 from gamekit.finite.correlated_lp import CorrelatedLP
 from gamekit.solvers import correlated
@@ -70,12 +71,6 @@ def as_mixtures(probabilities: Any) -> list[gk.MixedStrategy]:
     return [
         gk.MixedStrategy(range(len(x)), np.where(np.abs(x) < 1e-9, 0, x)) for x in probabilities
     ]
-
-
-def allocations(troops: int, fields: int) -> np.ndarray:
-    """Every way to split the troops, one in each row."""
-    bars = np.array(list(itertools.combinations_with_replacement(range(troops + 1), fields - 1)))
-    return np.diff(bars, prepend=0, append=troops)
 
 
 def written_out(game: gk.Blotto) -> gk.MatrixGame:

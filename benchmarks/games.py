@@ -1,4 +1,7 @@
-"""The games of the benchmarks. All but the Electoral College are synthetic, with fixed seeds."""
+"""The games of the benchmarks. All but the Electoral College are synthetic, with fixed seeds.
+
+Any commit has to be able to import this file, so what is not public is imported where it is used.
+"""
 
 import itertools
 from typing import Any
@@ -7,10 +10,7 @@ import numpy as np
 from scipy import sparse
 
 import gamekit as gk
-from benchmarks import baselines
-from gamekit.core.programs import Program
 from gamekit.data import data_path
-from gamekit.games.integer import from_programs
 
 
 def knapsack(players: int, items: int, share: float, signed: bool, seed: int) -> gk.KnapsackGame:
@@ -21,9 +21,11 @@ def knapsack(players: int, items: int, share: float, signed: bool, seed: int) ->
     return gk.KnapsackGame(game.profits // 2, game.interactions, weights, capacities)
 
 
-def selection_game(players: int, items: int, share: float, kind: str) -> gk.KnapsackGame:
+def selection_game(
+    players: int, items: int, share: float, kind: str, seed: int = 0
+) -> gk.KnapsackGame:
     """By the recipe of Dragotto and Scatamacchia's benchmark, with seeds of our own."""
-    rng = np.random.default_rng([players, items, round(10 * share), len(kind)])
+    rng = np.random.default_rng([players, items, round(10 * share), len(kind) + 100 * seed])
     profits, weights = rng.integers(1, 101, (2, players, items))
     interactions = rng.integers(-100 if kind == "any sign" else 1, 101, (players, players, items))
     if kind == "equal":
@@ -38,9 +40,15 @@ def blotto_game(fields: int, troops: tuple[int, int], kind: str) -> gk.Blotto:
     return gk.Blotto.random(troops, fields, tables=kind == "tables")
 
 
+def allocations(troops: int, fields: int) -> np.ndarray:
+    """Every way to split the troops, one in each row."""
+    bars = np.array(list(itertools.combinations_with_replacement(range(troops + 1), fields - 1)))
+    return np.diff(bars, prepend=0, append=troops)
+
+
 def majority_blotto(troops: int, fields: int) -> gk.MatrixGame:
     """Whoever wins more fields gets 1. The matrix is highly degenerate."""
-    plans = baselines.allocations(troops, fields)
+    plans = allocations(troops, fields)
     return gk.MatrixGame(np.sign(np.sign(plans[:, None] - plans).sum(axis=2)))
 
 
@@ -89,6 +97,9 @@ def matching_duel(nodes: int, weights: str, chances: str) -> gk.MatchingDuel:
 
 def lot_sizing_as_published(firms: int, periods: int, seed: int) -> gk.IntegerGame:
     """In the form of Carvalho et al.'s files: one big M, and each equation as two inequalities."""
+    from gamekit.core.programs import Program
+    from gamekit.games.integer import from_programs
+
     game = gk.LotSizingGame.random(firms, periods, seed=seed)
     # The variables are setups, production, sales, and the inventory at each end of a period.
     eye, zero, size = np.eye(periods), np.zeros((periods, periods)), 4 * periods + 1
@@ -135,3 +146,102 @@ def sum_game(size: int) -> gk.IntegerGame:
 
     x, y = cp.Variable(size, boolean=True), cp.Variable(size, boolean=True)
     return gk.IntegerGame(summed_players(x, y, x @ sum_weights(size) @ y))
+
+
+def matrix(rows: int, columns: int, kind: str, zero_sum: bool) -> gk.MatrixGame:
+    rng = np.random.default_rng(0)
+    first, second = rng.normal(size=(2, rows, columns))
+    i, j = np.indices((rows, columns))
+    first, second = {
+        "random": (first, second),
+        "tied": (np.sign(first), np.sign(second)),
+        "mostly zero": (1.0 * (first > 2.3), 1.0 * (second > 2.3)),
+        "opposed": (first, second / 2 - first),
+        "geometric": (first * 0.97**i, second * 0.97**j),
+        "hide and seek": (1.0 * (i == j), -1.0 - (i == j) * (1 + j / columns)),
+    }[kind]
+    return gk.MatrixGame(first, None if zero_sum else second)
+
+
+def awkward_knapsack(players: int, items: int, kind: str) -> gk.KnapsackGame:
+    game = knapsack(players, items, 0.5, False, 0)
+    profits, interactions, weights = game.profits, game.interactions, game.weights
+    if kind == "tied":
+        profits, interactions, weights = np.sign(profits), np.sign(interactions), weights**0
+    elif kind == "geometric":
+        weights = np.broadcast_to(np.ceil(1.3 ** np.arange(items)), weights.shape)
+    elif kind == "fractional":
+        weights = weights * np.pi
+    elif kind == "crowding":  # a potential game
+        profits, interactions = np.abs(profits), -np.abs(interactions + interactions.swapaxes(0, 1))
+        interactions = interactions / players
+    elif kind == "opposed":
+        interactions = interactions - interactions.swapaxes(0, 1)
+    return gk.KnapsackGame(profits, interactions, weights, np.floor(weights.sum(axis=1) / 2))
+
+
+def lot_sizing(firms: int, periods: int, kind: str) -> gk.LotSizingGame:
+    game = gk.LotSizingGame.random(firms, periods)
+    setups, units, capacities = game.setup_costs, game.unit_costs, None
+    if kind == "alike":
+        setups, units = setups * 0 + 15, units * 0 + 7
+    elif kind == "free setups":
+        setups = setups * 0
+    elif kind == "capacities":
+        capacities = setups * 0 + 12
+    return gk.LotSizingGame(game.intercepts, game.slopes, setups, units, capacities=capacities)
+
+
+def market(firms: int, kind: str) -> gk.IntegerGame:
+    import cvxpy as cp
+
+    quantities = [cp.Variable(integer=kind == "whole quantities") for _ in range(firms)]
+    total, players = sum(quantities), []
+    for p, q in enumerate(quantities):
+        profit, is_open = q * (900 - total - p), cp.Variable(boolean=True)
+        if kind == "fixed costs":
+            limits = [q >= 0, q <= 900 * is_open]
+            players.append(gk.Player([q, is_open], limits, profit - 2000 * is_open))
+            continue
+        if kind == "own slopes":  # no exact potential
+            profit = q * (900 - q - (1 - p / firms / 2) * (total - q))
+        elif kind == "a log":
+            profit += 10 * cp.log1p(q)
+        players.append(gk.Player(q, [q >= 0, q <= 900], profit))
+    return gk.IntegerGame(players)
+
+
+def general_knapsack(players: int, items: int, kind: str) -> gk.IntegerGame:
+    from gamekit.games.integer import as_integer_game
+
+    return as_integer_game(awkward_knapsack(players, items, kind))
+
+
+def shaped_game(shape: str, size: int, seed: int) -> gk.IntegerGame:
+    """Two players with models of one of `shapes.SHAPES`. Each coordinate pays for a meeting."""
+    import cvxpy as cp
+
+    from benchmarks import shapes
+
+    rng, variables = np.random.default_rng(seed), [shapes.Variables(), shapes.Variables()]
+    models = [getattr(shapes, shape)(rng, size, new) for new in variables]
+    meetings, players = cp.multiply(models[0].seen, models[1].seen), []
+    for new, model in zip(variables, models, strict=True):
+        stakes = rng.integers(-20, 21, meetings.size)
+        players.append(gk.Player(new.all, model.constraints, model.payoff + stakes @ meetings))
+    return gk.IntegerGame(players)
+
+
+def quadratic_game(size: int, highest: int, concave: bool, seed: int) -> gk.IntegerGame:
+    """Two players with a budget each, whose own terms tie all their integers together."""
+    import cvxpy as cp
+
+    rng, players = np.random.default_rng(seed), []
+    x, y = (cp.Variable(size, integer=True, bounds=[0, highest]) for _ in range(2))
+    for mine, theirs in (x, y), (y, x):
+        factor, cross = rng.integers(-3, 4, (2, size, size))
+        curvature = factor @ factor.T if concave else factor + factor.T
+        gains = highest * rng.integers(0, 30, size) + cross @ theirs
+        payoff = mine @ gains - mine @ curvature @ mine
+        players.append(gk.Player(mine, [cp.sum(mine) <= size * highest // 2], payoff))
+    return gk.IntegerGame(players)

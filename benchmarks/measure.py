@@ -57,6 +57,8 @@ def outcome(game: Any, answer: Any) -> dict[str, Any]:
     row: dict[str, Any] = {"status": "solved" if is_equilibrium else "wrong"}
     if hasattr(answer, "payoffs"):
         row["welfare"] = sum(answer.payoffs)
+        if game.zero_sum:
+            row["value"] = answer.payoffs[0]
     elif isinstance(answer, list):
         row["welfare"] = sum(gk.verify(game, answer).payoffs)
     if getattr(answer, "bound", None) is not None:  # from best_pure

@@ -10,7 +10,6 @@ import gamekit as gk
 from benchmarks import games
 from benchmarks.measure import measure
 from gamekit.api.methods import METHODS, fastest_method
-from gamekit.games.integer import as_integer_game
 
 CAP = 90
 # Below this many seconds nobody waits, and the other methods are not tried.
@@ -60,101 +59,34 @@ def duel_shapes() -> Shapes:
             yield f"Matching duel, {weights} weights, {kind}", make
 
 
-def matrix(rows: int, columns: int, kind: str, zero_sum: bool) -> gk.MatrixGame:
-    rng = np.random.default_rng(0)
-    first, second = rng.normal(size=(2, rows, columns))
-    i, j = np.indices((rows, columns))
-    first, second = {
-        "random": (first, second),
-        "tied": (np.sign(first), np.sign(second)),
-        "mostly zero": (1.0 * (first > 2.3), 1.0 * (second > 2.3)),
-        "opposed": (first, second / 2 - first),
-        "geometric": (first * 0.97**i, second * 0.97**j),
-        "hide and seek": (1.0 * (i == j), -1.0 - (i == j) * (1 + j / columns)),
-    }[kind]
-    return gk.MatrixGame(first, None if zero_sum else second)
-
-
 def matrix_shapes() -> Shapes:
     for kind in "random", "tied", "mostly zero", "opposed", "geometric", "hide and seek":
         for rows, columns in (150, 150), (400, 400), (20, 3000):
-            make = partial(matrix, rows, columns, kind, False)
+            make = partial(games.matrix, rows, columns, kind, False)
             yield f"Matrix, {kind}, {rows} by {columns}", make
         for rows, columns in [(700, 700), (100, 5000)] * (kind != "opposed"):
-            make = partial(matrix, rows, columns, kind, True)
+            make = partial(games.matrix, rows, columns, kind, True)
             yield f"Zero-sum matrix, {kind}, {rows} by {columns}", make
-
-
-def knapsack(players: int, items: int, kind: str) -> gk.KnapsackGame:
-    game = games.knapsack(players, items, 0.5, False, 0)
-    profits, interactions, weights = game.profits, game.interactions, game.weights
-    if kind == "tied":
-        profits, interactions, weights = np.sign(profits), np.sign(interactions), weights**0
-    elif kind == "geometric":
-        weights = np.broadcast_to(np.ceil(1.3 ** np.arange(items)), weights.shape)
-    elif kind == "fractional":
-        weights = weights * np.pi
-    elif kind == "crowding":  # a potential game
-        profits, interactions = np.abs(profits), -np.abs(interactions + interactions.swapaxes(0, 1))
-        interactions = interactions / players
-    elif kind == "opposed":
-        interactions = interactions - interactions.swapaxes(0, 1)
-    return gk.KnapsackGame(profits, interactions, weights, np.floor(weights.sum(axis=1) / 2))
-
-
-def lot_sizing(firms: int, periods: int, kind: str) -> gk.LotSizingGame:
-    game = gk.LotSizingGame.random(firms, periods)
-    setups, units, capacities = game.setup_costs, game.unit_costs, None
-    if kind == "alike":
-        setups, units = setups * 0 + 15, units * 0 + 7
-    elif kind == "free setups":
-        setups = setups * 0
-    elif kind == "capacities":
-        capacities = setups * 0 + 12
-    return gk.LotSizingGame(game.intercepts, game.slopes, setups, units, capacities=capacities)
-
-
-def market(firms: int, kind: str) -> gk.IntegerGame:
-    import cvxpy as cp
-
-    quantities = [cp.Variable(integer=kind == "whole quantities") for _ in range(firms)]
-    total, players = sum(quantities), []
-    for p, q in enumerate(quantities):
-        profit, is_open = q * (900 - total - p), cp.Variable(boolean=True)
-        if kind == "fixed costs":
-            limits = [q >= 0, q <= 900 * is_open]
-            players.append(gk.Player([q, is_open], limits, profit - 2000 * is_open))
-            continue
-        if kind == "own slopes":  # no exact potential
-            profit = q * (900 - q - (1 - p / firms / 2) * (total - q))
-        elif kind == "a log":
-            profit += 10 * cp.log1p(q)
-        players.append(gk.Player(q, [q >= 0, q <= 900], profit))
-    return gk.IntegerGame(players)
-
-
-def general_knapsack(players: int, items: int, kind: str) -> gk.IntegerGame:
-    return as_integer_game(knapsack(players, items, kind))
 
 
 def program_shapes() -> Shapes:
     make: Callable[[], Any]
     for kind in "tied", "geometric", "fractional", "crowding", "opposed":
         for players, items in (2, 50), (5, 30), (30, 10):
-            make = partial(knapsack, players, items, kind)
+            make = partial(games.awkward_knapsack, players, items, kind)
             yield f"Knapsack, {kind}, {players} players, {items} items", make
     for kind in "tied", "crowding", "opposed":
-        yield f"Knapsack by MILP, {kind}", partial(general_knapsack, 4, 20, kind)
+        yield f"Knapsack by MILP, {kind}", partial(games.general_knapsack, 4, 20, kind)
     for kind in "random", "alike", "free setups":
         for firms, periods in (2, 400), (10, 50), (60, 10):
-            make = partial(lot_sizing, firms, periods, kind)
+            make = partial(games.lot_sizing, firms, periods, kind)
             yield f"Lot-sizing, {kind}, {firms} firms, {periods} periods", make
     for firms, periods in (2, 15), (8, 5):
-        make = partial(lot_sizing, firms, periods, "capacities")
+        make = partial(games.lot_sizing, firms, periods, "capacities")
         yield f"Lot-sizing, capacities, {firms} firms, {periods} periods", make
     for kind in "whole quantities", "fixed costs", "own slopes", "a log":
         for firms in 4, 20:
-            yield f"Cournot, {kind}, {firms} firms", partial(market, firms, kind)
+            yield f"Cournot, {kind}, {firms} firms", partial(games.market, firms, kind)
     for pairs, longest in (150, 2), (60, 3), (100, 3):
         make = partial(gk.KidneyExchangeGame.random, pairs, max_cycle=longest)
         yield f"Kidney exchange, {pairs} pairs, cycles of {longest}", make

@@ -1,0 +1,152 @@
+"""The quick suite: a few games for each method and each mechanism, in about four minutes.
+
+A workload is a few games and one call. Its time is their total, since the path of a search on any
+one game is a matter of luck. It uses only public names, so that any commit can run it.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import gamekit as gk
+from benchmarks import games
+from benchmarks.measure import Solver, measure
+
+# Several times what any of these games needs.
+CAP = 40
+
+Maker = Callable[[], Any]
+
+
+class Workload(NamedTuple):
+    makers: list[Maker]
+    solver: Solver = gk.solve
+
+
+def each(make: Callable[..., Any], *choices: Iterable[Any]) -> list[Maker]:
+    """One game for each way to choose the arguments."""
+    return [partial(make, *arguments) for arguments in itertools.product(*choices)]
+
+
+def seeded(make: Callable[..., Any], seeds: range, *arguments: Any, **options: Any) -> list[Maker]:
+    return [partial(make, *arguments, **options, seed=seed) for seed in seeds]
+
+
+def by(method: str, **options: Any) -> Solver:
+    return partial(gk.solve, method=method, **options)
+
+
+def duel(family: Any, size: int, kind: str) -> Any:
+    return family(games.probabilities(size, kind))
+
+
+def zero_sum(seeds: range) -> dict[str, Workload]:
+    blotto, two = gk.Blotto.random, seeds[:2]
+    return {
+        "Blotto, small": Workload(seeded(blotto, seeds, (40, 36), 10)),
+        "Blotto, 51 fields": Workload(seeded(blotto, two, (200, 180), 51)),
+        "Blotto, 300 fields": Workload(seeded(blotto, seeds[:1], (100, 90), 300)),
+        "Blotto, tables": Workload(seeded(blotto, two, (150, 100), 40, tables=True)),
+        "Blotto, 600 troops": Workload(each(games.electoral_college, [600])),
+        "Blotto, equal fields": Workload(each(gk.Blotto, [(200, 180)], [[1] * 20, [1] * 51])),
+        "Blotto, equal armies": Workload(each(gk.Blotto, [(100, 100)], [[1, 2] * 20, [1, 2, 3]])),
+        "Blotto, few fields": Workload(seeded(blotto, seeds[:4], (80, 70), 4)),
+        "Blotto, halving": Workload(each(gk.Blotto, [(50, 45)], [0.5 ** np.arange(12)])),
+        "Blotto, one great field": Workload(each(gk.Blotto, [(100, 100)], [0.4 ** np.arange(12)])),
+        "Colonel Lotto": Workload(each(gk.ColonelLotto, [(300, 290), (500, 20)], [3, 10])),
+        "General Lotto": Workload(each(gk.GeneralLotto, [(500, 499.5), (300, 1.5)])),
+        "ranking duel": Workload(each(duel, [gk.RankingDuel], [45], ["unequal", "Zipf"])),
+        "ranking duel, geometric": Workload(each(duel, [gk.RankingDuel], [100], ["geometric"])),
+        "search trees": Workload(each(duel, [gk.SearchTreeDuel], [14, 30], ["Zipf"])),
+        "matching duel, greedy": Workload(each(games.matching_duel, [60], ["random"], ["equal"])),
+        "matching duel": Workload(each(games.matching_duel, [40], ["u + v"], ["unequal", "Zipf"])),
+        "matrix, large supports": Workload(each(games.matrix, [500], [500], ["random"], [True])),
+        "matrix, small supports": Workload(each(games.uneven_matrix, [500, 2000])),
+        "matrix, long": Workload(each(games.matrix, [100], [5000], ["random", "tied"], [True])),
+        "matrix, degenerate": Workload(each(games.majority_blotto, [10], [5])),
+        "double oracle": Workload(seeded(blotto, seeds[:4], (20, 18), 6), by("double-oracle")),
+        "ellipsoid": Workload(seeded(blotto, two, (4, 3), 3), by("ellipsoid")),
+        "learning": Workload(seeded(blotto, two, (8, 6), 3), by("perturbed-leader", tol=0.05)),
+    }
+
+
+def general_sum(seeds: range) -> dict[str, Workload]:
+    knapsack, matrix, firms = games.knapsack, gk.MatrixGame.random, gk.LotSizingGame.random
+    return {
+        "knapsack, small": Workload(each(knapsack, [2, 3], [20], [0.5], [True], seeds)),
+        "knapsack, 500 items": Workload(each(knapsack, [2], [500], [0.5], [True], seeds)),
+        "knapsack, 10 players": Workload(each(knapsack, [10], [30], [0.5], [True], seeds)),
+        "knapsack, m-SGM": Workload(each(knapsack, [2], [20], [0.5], [True], seeds), by("m-sgm")),
+        "knapsack, correlated": Workload(
+            each(knapsack, [2, 3], [30], [0.5], [True], seeds[:4]), gk.solve_correlated
+        ),
+        "bimatrix": Workload(seeded(matrix, seeds, 50, 50) + seeded(matrix, seeds, 200, 200)),
+        "bimatrix, hide and seek": Workload(
+            each(games.matrix, [400], [400], ["hide and seek"], [False])
+        ),
+        "bimatrix, correlated": Workload(seeded(matrix, seeds[:4], 60, 60), gk.solve_correlated),
+        "bimatrix, all equilibria": Workload(seeded(matrix, seeds[:2], 8, 8), last_extreme),
+        "kidney exchange": Workload(seeded(gk.KidneyExchangeGame.random, seeds[:3], 80)),
+        "lot-sizing": Workload(seeded(firms, seeds[:2], 10, 50) + seeded(firms, seeds[:2], 60, 10)),
+    }
+
+
+def last_extreme(game: gk.MatrixGame) -> gk.Equilibrium:
+    return gk.all_equilibria(game)[-1]
+
+
+def models(seeds: range) -> dict[str, Workload]:
+    shaped, quadratic, two = games.shaped_game, games.quadratic_game, seeds[:2]
+    whole_relaxations = ["assignment", "committee", "flow"]
+    searches = ["several_budgets", "prices", "path_with_fuel", "orders"]
+    big_ms = ["facilities", "inventory", "time_windows"]
+    return {
+        "models, whole relaxation": Workload(each(shaped, whole_relaxations, [64], two)),
+        "models, MILP": Workload(each(shaped, searches, [30], two)),
+        "models, big M": Workload(each(shaped, big_ms, [30], two)),
+        "models, tiny quadratic": Workload(each(quadratic, [2], [4], [True, False], seeds[:4])),
+        "models, concave integers": Workload(each(quadratic, [5], [10, 100_000], [True], two)),
+        "models, not concave": Workload(each(quadratic, [5], [10], [False], two)),
+        "models, lot-sizing": Workload(each(games.lot_sizing_as_published, [2, 3], [50], two)),
+        "models, capacities": Workload(each(games.lot_sizing, [2, 4], [10], ["capacities"])),
+        "Cournot": Workload(each(games.cournot_market, [20])),
+        "Cournot, whole quantities": Workload(each(games.market, [12], ["whole quantities"])),
+        "Cournot, fixed costs": Workload(each(games.market, [20], ["fixed costs"])),
+        "Cournot, own slopes": Workload(each(games.market, [20], ["own slopes", "a log"])),
+    }
+
+
+def pure(seeds: range) -> dict[str, Workload]:
+    best, select, kidneys = gk.best_pure, games.selection_game, gk.KidneyExchangeGame.random
+    found = {}
+    for kind in "equal", "positive", "any sign":
+        for players, items in (2, 50), (3, 25):
+            makers = each(select, [players], [items], [0.2, 0.5, 0.8], [kind], seeds[:1])
+            found[f"best pure, {players} players, {kind}"] = Workload(makers, best)
+    wide = each(games.quadratic_game, [3], [12], [True, False], seeds[:3])
+    return found | {
+        "best pure, small": Workload(each(select, [2], [8], [0.5], ["any sign"], seeds), best),
+        "best pure, wide integers": Workload(wide, best),
+        "best pure, kidney exchange": Workload(seeded(kidneys, seeds[:3], 40), best),
+    }
+
+
+def workloads(seed: int = 0) -> dict[str, Workload]:
+    """The random games of two seeds have nothing in common."""
+    seeds = range(8 * seed, 8 * seed + 8)
+    return zero_sum(seeds) | general_sum(seeds) | models(seeds) | pure(seeds)
+
+
+def run(workload: Workload, cap: float = CAP) -> dict[str, Any]:
+    """The total time, the first status that is not "solved", and what any right answers share."""
+    rows = [measure(make, workload.solver, cap) for make in workload.makers]
+    faults = [row for row in rows if row["status"] != "solved"]
+    shared = "welfare" if workload.solver is gk.best_pure else "value"
+    return {
+        "status": faults[0].get("error", faults[0]["status"]) if faults else "solved",
+        "seconds": sum(row.get("seconds", 0) for row in rows),
+        "answers": [row.get(shared) for row in rows],
+    }
