@@ -1,6 +1,5 @@
 """What gamekit's default methods are compared with."""
 
-import itertools
 from collections.abc import Callable
 from typing import Any
 from unittest.mock import patch
@@ -10,13 +9,13 @@ from scipy.optimize import linprog
 
 import gamekit as gk
 from benchmarks.games import allocations
+from gamekit.algorithms.correlated import best_lottery, correlated_equilibrium
+from gamekit.algorithms.saddle_lp import SaddleLP
+from gamekit.algorithms.sample import sample_of
 from gamekit.api.session import Session
-from gamekit.finite.correlated_lp import CorrelatedLP
-from gamekit.solvers import correlated
-from gamekit.solvers.correlated import Lottery
-from gamekit.solvers.run import Run
-from gamekit.solvers.saddle_lp import SaddleLP
-from gamekit.solvers.starts import starting_sample
+from gamekit.core.run import Run
+from gamekit.engine.nash.fixed_integers import FixedIntegers
+from gamekit.engine.starts import starting_profile
 
 
 def flow_lp(game: Any) -> Callable[[], Any]:
@@ -32,38 +31,27 @@ def flow_lp(game: Any) -> Callable[[], Any]:
 def on_all_levels(game: Any) -> gk.Equilibrium:
     """The method "relax", with every level of every field in its LP and in its oracle."""
     with (
-        patch("gamekit.solvers.sifting.FEWEST_COORDINATES", np.inf),
+        patch("gamekit.engine.zero_sum.growing_coordinates.FEWEST_COORDINATES", np.inf),
         patch("gamekit.spaces.allocations.MANY_LEVELS", np.inf),
     ):
         return gk.solve(game, method="relax")
 
 
 def best_responses_alone(game: Any) -> gk.Equilibrium:
-    """With the same oracle, and no settling of the continuous variables between rounds."""
-    with patch("gamekit.solvers.settling.Settler.is_worthwhile", return_value=False):
+    """With the same oracle, and nothing done between the rounds."""
+    with patch.object(FixedIntegers, "is_worthwhile", return_value=False):
         return gk.solve(game, method="best-response")
 
 
 def rebuilt_correlated(game: Any) -> gk.CorrelatedEquilibrium:
     """The paper's loop: in each round a new sparse LP, with every profile and every temptation."""
-    run = Run[Lottery](game, 1e-6, np.random.default_rng(0))
-    sample, _ = starting_sample(run, None)
-    while True:
-        payoffs, owners = sample.payoffs, sample.owners
-        lp = CorrelatedLP(payoffs, np.ones(len(game.spaces)))
-        lp.add_profiles(payoffs, owners, np.array(list(itertools.product(*sample.numbers))))
-        pairs = [pair for at in sample.numbers for pair in itertools.permutations(at.tolist(), 2)]
-        lp.add_temptations(payoffs, owners, pairs)
-        lottery = Lottery(sample, *lp.solve(payoffs, owners))
-        result, deviations = correlated.check(lottery, run.tol / 2)
-        if result.regret <= run.tol or not sample.grow(deviations):
-            outcomes, facts = lottery.outcomes(), Session(run, None, False).conclude(result)
-            return gk.CorrelatedEquilibrium(
-                profiles=outcomes.support,
-                probabilities=outcomes.probabilities,
-                method="sgm",
-                **facts,
-            )
+    run, weights = Run(game, 1e-6), np.ones(len(game.spaces))
+    sample, _ = sample_of(game, starting_profile(game, None))
+    lottery = correlated_equilibrium(run, sample, lambda: best_lottery(sample, weights))
+    outcomes, facts = lottery.outcomes(), Session(run, None, False).conclude(run.last.check)
+    return gk.CorrelatedEquilibrium(
+        profiles=outcomes.support, probabilities=outcomes.probabilities, method="sgm", **facts
+    )
 
 
 def as_mixtures(probabilities: Any) -> list[gk.MixedStrategy]:

@@ -217,13 +217,17 @@ def general_knapsack(players: int, items: int, kind: str) -> gk.IntegerGame:
     return as_integer_game(awkward_knapsack(players, items, kind))
 
 
-def shaped_game(shape: str, size: int, seed: int) -> gk.IntegerGame:
-    """Two players with models of one of `shapes.SHAPES`. Each coordinate pays for a meeting."""
+def shaped_game(shape: str, size: int, seed: int, awkward: bool = False) -> gk.IntegerGame:
+    """Two players with models of one of `shapes.SHAPES`. Each coordinate pays for a meeting.
+
+    If they are `awkward`, each continuous variable has a unit of its own.
+    """
     import cvxpy as cp
 
     from benchmarks import shapes
 
-    rng, variables = np.random.default_rng(seed), [shapes.Variables(), shapes.Variables()]
+    rng = np.random.default_rng(seed)
+    variables = [shapes.Variables(rng if awkward else None) for _ in range(2)]
     models = [getattr(shapes, shape)(rng, size, new) for new in variables]
     meetings, players = cp.multiply(models[0].seen, models[1].seen), []
     for new, model in zip(variables, models, strict=True):

@@ -5,6 +5,7 @@ needs `fork` and POSIX timers, so it does not run on Windows.
 """
 
 import multiprocessing
+import os
 import resource
 import signal
 import sys
@@ -22,6 +23,12 @@ REPEAT_SECONDS = 0.3
 TICK = 0.02
 
 Solver = Callable[[Any], Any]
+
+
+def share_one_core() -> None:
+    """Keep this process and all that it starts on one core. Only Linux can."""
+    if sys.platform == "linux":
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
 def regret(game: Any, answer: Any) -> float:
@@ -49,11 +56,11 @@ def correlated_regret(game: Any, answer: gk.CorrelatedEquilibrium) -> float:
     return max(totals)
 
 
-def outcome(game: Any, answer: Any) -> dict[str, Any]:
+def outcome(game: Any, answer: Any, accepted: float = ACCEPTED_REGRET) -> dict[str, Any]:
     """`None` claims that there is no pure equilibrium, which only another solver can check."""
     if answer is None:
         return {"status": "solved", "welfare": None}
-    is_equilibrium = regret(game, answer) <= ACCEPTED_REGRET
+    is_equilibrium = regret(game, answer) <= accepted
     row: dict[str, Any] = {"status": "solved" if is_equilibrium else "wrong"}
     if hasattr(answer, "payoffs"):
         row["welfare"] = sum(answer.payoffs)
@@ -69,7 +76,7 @@ def outcome(game: Any, answer: Any) -> dict[str, Any]:
     return row
 
 
-def child(make: Callable[[], Any], solver: Solver, cap: float, pipe: Any) -> None:
+def child(make: Callable[[], Any], solver: Solver, cap: float, accepted: float, pipe: Any) -> None:
     warnings.simplefilter("ignore")
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
@@ -87,16 +94,18 @@ def child(make: Callable[[], Any], solver: Solver, cap: float, pipe: Any) -> Non
             "seconds": min(times),
             "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
         }
-        pipe.send(row | outcome(game, answer))
+        pipe.send(row | outcome(game, answer, accepted))
     except Exception as error:
         pipe.send({"status": "failed", "error": f"{type(error).__name__}: {error}"[:200]})
 
 
-def measure(make: Callable[[], Any], solver: Solver, cap: float) -> dict[str, Any]:
+def measure(
+    make: Callable[[], Any], solver: Solver, cap: float, accepted: float = ACCEPTED_REGRET
+) -> dict[str, Any]:
     """The status is "solved", "capped" (and then the time is the cap), "wrong" or "failed"."""
     context = multiprocessing.get_context("fork")
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=child, args=(make, solver, cap, theirs))
+    process = context.Process(target=child, args=(make, solver, cap, accepted, theirs))
     process.start()
     theirs.close()
     try:

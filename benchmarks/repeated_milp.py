@@ -1,4 +1,4 @@
-"""The baseline for `best_pure`: the loop of Zero Regrets, with a new MILP search in each round.
+"""The baseline for `best_pure`: the chapter's loop, with a new MILP search in each round.
 
 It is for games of binaries. To be a fair baseline it first cuts the LP relaxation, and it also cuts
 off the runners-up that each search meets.
@@ -6,14 +6,13 @@ off the runners-up that each search meets.
 
 import numpy as np
 
-from gamekit.backends.lp import LinearProgram
+from gamekit.algorithms.planner_loop import Planner, equilibrium_inequality, planner_loop
+from gamekit.backends.joint import JointProgram
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
-from gamekit.core.spaces import Strategy, embed, own
-from gamekit.core.strategies import pure
-from gamekit.core.verification import evaluate
-from gamekit.solvers.joint import JointProgram
+from gamekit.core.run import Run
+from gamekit.core.spaces import Strategy
 
 TOL = 1e-6
 RELAXED_ROUNDS = 30
@@ -27,39 +26,37 @@ OPTIONS = {
 }
 
 
-def best_pure(game: Game) -> list[Strategy] | None:
-    joint, players = JointProgram(game, "the baseline"), range(len(game.spaces))
-    welfare = joint.objective(players)
-    payoffs = [joint.objective([p]).linear for p in players]
-    gains = welfare.linear / largest_entry(welfare.linear)
-    model = LinearProgram(1e4 * gains, welfare.lower, welfare.upper, **OPTIONS)
-    model.add_rows(welfare.matrix, *welfare.sides)
+class TunedPlanner(Planner):
+    def __init__(self, joint: JointProgram, weights: Array) -> None:
+        super().__init__(joint, weights)
+        self.runners_up: list[Array] = []
+        columns = np.arange(len(joint.program.linear))
+        self.model.set_options(**OPTIONS)
+        self.model.set_integer(columns, False)
+        for _ in range(RELAXED_ROUNDS):
+            if (z := self.model.solve()) is None or not self.cut_off(z):
+                break
+        self.model.set_integer(columns)
 
-    def cut_off(z: Array) -> bool:
-        broken = False
+    def propose(self) -> Array | None:
+        for z in self.runners_up:
+            self.cut_off(z)
+        proposal = super().propose()
+        met = self.model.highs.getSavedMipSolutions()
+        self.runners_up = [np.array(found.col_value) for found in met[:-1]]
+        return proposal
+
+    def cut_off(self, z: Array) -> bool:
+        joint, broken = self.joint, False
         for p, space in enumerate(joint.spaces):
-            reply = space.maximize(game.direction(p, joint.means(z)))
-            vector = np.zeros(joint.variables)
-            vector[joint.offsets[p] : joint.offsets[p] + space.dim] = embed(space, reply)
-            row = payoffs[p].copy()
-            row[: joint.variables] -= vector @ joint.cross[p]
-            least, unit = own(space, reply) - space.program.constant - TOL, largest_entry(row)
-            if row @ z < least - WORTHWHILE * unit:
-                model.add_rows(row[None] / unit, lower=least / unit)
+            reply = space.maximize(joint.game.direction(p, joint.means(z)))
+            row, least = equilibrium_inequality(joint, p, reply)
+            if row @ z < least - TOL - WORTHWHILE * largest_entry(row):
+                self.cut(p, reply, TOL)
                 broken = True
         return broken
 
-    for _ in range(RELAXED_ROUNDS):
-        if (z := model.solve()) is None or not cut_off(z):
-            break
-    model.set_integer(np.arange(len(gains)))
-    while (z := model.solve()) is not None:
-        profile = joint.decode(z.round())
-        if evaluate(game, tuple(map(pure, profile))).regret <= TOL:
-            return profile
-        met = [np.array(found.col_value) for found in model.highs.getSavedMipSolutions()]
-        if not cut_off(z.round()):
-            model.exclude(np.arange(joint.variables), z[: joint.variables].round())
-        for runner_up in met[:-1]:
-            cut_off(runner_up)
-    return None
+
+def best_pure(game: Game) -> list[Strategy] | None:
+    planner = TunedPlanner(JointProgram(game, "the baseline"), np.ones(len(game.spaces)))
+    return next(planner_loop(Run(game, TOL), planner), None)

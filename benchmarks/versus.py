@@ -4,6 +4,7 @@
     python -m benchmarks.versus e88b5ea --only Blotto "best pure"
 
 Both run this checkout's workloads, each in its own process, and begin each workload together.
+They share one core, so that whatever disturbs one side's CPU time disturbs the other's as much.
 The exit status is 1 if the checkout is over 20% slower on one, fails one, or has another answer.
 """
 
@@ -20,6 +21,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measure import share_one_core
 from benchmarks.workloads import workloads
 
 ROOT = Path(__file__).parent.parent
@@ -111,6 +113,7 @@ def main(arguments: list[str] | None = None) -> int:
     if options.seed < 0:
         parser.error(f"the seed is {options.seed}; expected 0 or more")
 
+    share_one_core()
     ratios, faults = [], 0
     with tempfile.TemporaryDirectory() as folder:
         try:

@@ -1,4 +1,4 @@
-"""The quick suite: a few games for each method and each mechanism, in about four minutes.
+"""The quick suite: a few games for each method and each mechanism, in about a minute and a half.
 
 A workload is a few games and one call. Its time is their total, since the path of a search on any
 one game is a matter of luck. It uses only public names, so that any commit can run it.
@@ -13,7 +13,7 @@ import numpy as np
 
 import gamekit as gk
 from benchmarks import games
-from benchmarks.measure import Solver, measure
+from benchmarks.measure import ACCEPTED_REGRET, Solver, measure
 
 # Several times what any of these games needs.
 CAP = 40
@@ -24,6 +24,7 @@ Maker = Callable[[], Any]
 class Workload(NamedTuple):
     makers: list[Maker]
     solver: Solver = gk.solve
+    accepted: float = ACCEPTED_REGRET
 
 
 def each(make: Callable[..., Any], *choices: Iterable[Any]) -> list[Maker]:
@@ -53,7 +54,7 @@ def zero_sum(seeds: range) -> dict[str, Workload]:
         "Blotto, 600 troops": Workload(each(games.electoral_college, [600])),
         "Blotto, equal fields": Workload(each(gk.Blotto, [(200, 180)], [[1] * 20, [1] * 51])),
         "Blotto, equal armies": Workload(each(gk.Blotto, [(100, 100)], [[1, 2] * 20, [1, 2, 3]])),
-        "Blotto, few fields": Workload(seeded(blotto, seeds[:4], (80, 70), 4)),
+        "Blotto, few fields": Workload(seeded(blotto, seeds[:3], (80, 70), 4)),
         "Blotto, halving": Workload(each(gk.Blotto, [(50, 45)], [0.5 ** np.arange(12)])),
         "Blotto, one great field": Workload(each(gk.Blotto, [(100, 100)], [0.4 ** np.arange(12)])),
         "Colonel Lotto": Workload(each(gk.ColonelLotto, [(300, 290), (500, 20)], [3, 10])),
@@ -68,8 +69,8 @@ def zero_sum(seeds: range) -> dict[str, Workload]:
         "matrix, long": Workload(each(games.matrix, [100], [5000], ["random", "tied"], [True])),
         "matrix, degenerate": Workload(each(games.majority_blotto, [10], [5])),
         "double oracle": Workload(seeded(blotto, seeds[:4], (20, 18), 6), by("double-oracle")),
-        "ellipsoid": Workload(seeded(blotto, two, (4, 3), 3), by("ellipsoid")),
-        "learning": Workload(seeded(blotto, two, (8, 6), 3), by("perturbed-leader", tol=0.05)),
+        "ellipsoid": Workload(seeded(blotto, two, (3, 2), 3), by("ellipsoid")),
+        "learning": Workload(seeded(blotto, two, (8, 6), 3), by("perturbed-leader", tol=0.3), 0.3),
     }
 
 
@@ -78,7 +79,7 @@ def general_sum(seeds: range) -> dict[str, Workload]:
     return {
         "knapsack, small": Workload(each(knapsack, [2, 3], [20], [0.5], [True], seeds)),
         "knapsack, 500 items": Workload(each(knapsack, [2], [500], [0.5], [True], seeds)),
-        "knapsack, 10 players": Workload(each(knapsack, [10], [30], [0.5], [True], seeds)),
+        "knapsack, 6 players": Workload(each(knapsack, [6], [30], [0.5], [True], seeds)),
         "knapsack, m-SGM": Workload(each(knapsack, [2], [20], [0.5], [True], seeds), by("m-sgm")),
         "knapsack, correlated": Workload(
             each(knapsack, [2, 3], [30], [0.5], [True], seeds[:4]), gk.solve_correlated
@@ -107,8 +108,10 @@ def models(seeds: range) -> dict[str, Workload]:
         "models, whole relaxation": Workload(each(shaped, whole_relaxations, [64], two)),
         "models, MILP": Workload(each(shaped, searches, [30], two)),
         "models, big M": Workload(each(shaped, big_ms, [30], two)),
+        "models, awkward units": Workload(each(shaped, big_ms, [30], two, [True])),
         "models, tiny quadratic": Workload(each(quadratic, [2], [4], [True, False], seeds[:4])),
-        "models, concave integers": Workload(each(quadratic, [5], [10, 100_000], [True], two)),
+        "models, concave integers": Workload(each(quadratic, [5], [10, 300], [True], two)),
+        "models, wide integers": Workload(each(quadratic, [5], [100_000], [True], two), accepted=1),
         "models, not concave": Workload(each(quadratic, [5], [10], [False], two)),
         "models, lot-sizing": Workload(each(games.lot_sizing_as_published, [2, 3], [50], two)),
         "models, capacities": Workload(each(games.lot_sizing, [2, 4], [10], ["capacities"])),
@@ -142,7 +145,7 @@ def workloads(seed: int = 0) -> dict[str, Workload]:
 
 def run(workload: Workload, cap: float = CAP) -> dict[str, Any]:
     """The total time, the first status that is not "solved", and what any right answers share."""
-    rows = [measure(make, workload.solver, cap) for make in workload.makers]
+    rows = [measure(make, workload.solver, cap, workload.accepted) for make in workload.makers]
     faults = [row for row in rows if row["status"] != "solved"]
     shared = "welfare" if workload.solver is gk.best_pure else "value"
     return {

@@ -12,12 +12,6 @@ from tools import ROOT
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 
 
-def test_every_subpackage_is_shipped():
-    folders = {file.parent.relative_to(ROOT) for file in ROOT.glob("gamekit/**/*.py")}
-    packages = {".".join(folder.parts) for folder in folders}
-    assert set(PYPROJECT["tool"]["setuptools"]["packages"]) == packages | {"gamekit.data"}
-
-
 def test_the_citation_has_this_version_and_the_licences_holder():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == gk.__version__

@@ -22,29 +22,32 @@ from tools.variations import code_cells
 
 TIMES_ITSELF = re.compile(r"perf_counter|process_time|timeit|\.seconds")
 
-# A slider keeps its frames, so `explore` is replaced by a still figure that can be drawn again.
-# The real one runs too, unseen, since it checks its arguments.
+# A slider keeps its frames, so it is replaced by one frame that can be drawn again. Each picture is
+# replaced by a digest of its pixels, which is far quicker to make.
 RECORD_SLIDERS = """
-import gamekit.display.interactive
-from IPython.utils.capture import capture_output as _unseen
+import hashlib as _hashlib
+import gamekit.display.interactive as _interactive
 
 _sliders = []
 
-def _explore(draw, controls, *, alt, start=None):
-    controls = {name: list(stops) for name, stops in controls.items()}
-    with _unseen():
-        gamekit.display.interactive.explore(draw, controls, alt=alt, start=start)
-    values = [(start or {}).get(name, stops[0]) for name, stops in controls.items()]
-    picture = lambda: gamekit.display.interactive._image(draw(*values), alt)
-    _sliders.append((alt, picture, picture()))
-    print(hash(_sliders[-1][-1]))
+def _digest(figure, alt):
+    pixels = _interactive.io.BytesIO()
+    figure.savefig(pixels, format="rgba")
+    _interactive.plt.close(figure)
+    return f"{alt}: {_hashlib.sha256(pixels.getvalue()).hexdigest()}"
 
-gamekit.display.explore = _explore
+def _first_frame(frame, labels, first):
+    picture = lambda: frame.__wrapped__(*first.values())
+    _sliders.append((picture, picture()))
+    return {"text/html": _sliders[-1][-1]}
+
+_interactive._image, _interactive._live = _digest, _first_frame
+_interactive.style_widgets = lambda: None
 """
 MOVE_SLIDERS = """
-for _alt, _picture, _before in _sliders:
+for _picture, _before in _sliders:
     if _picture() != _before:
-        print("a slider draws something else:", _alt)
+        print("a slider draws something else:", _before.rpartition(":")[0])
 """
 
 

@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from gamekit.algorithms import correlated
+from gamekit.algorithms.correlated import Lottery
+from gamekit.algorithms.sample import Sample
 from gamekit.api.methods import fastest_method
 from gamekit.api.nash import best_so_far, search
 from gamekit.api.results import CorrelatedEquilibrium
-from gamekit.api.session import Session, checked_tol, checked_weights, require_current
-from gamekit.core import inputs
+from gamekit.api.session import Session, checked_weights, new_run, require_current
 from gamekit.core.errors import Contradiction, GameError, Stalled
 from gamekit.core.game import Game, InfiniteGame, legal_profile
+from gamekit.core.run import Candidate, Run
 from gamekit.core.strategies import MixedStrategy, Profile
 from gamekit.core.verification import Verification
-from gamekit.solvers import correlated
-from gamekit.solvers.correlated import Lottery
-from gamekit.solvers.run import Candidate, NashRun, Run
-from gamekit.solvers.sample import Sample
-from gamekit.solvers.starts import each_alone
+from gamekit.engine.correlated.recommendations import find_correlated, independent
+from gamekit.engine.starts import each_alone
 
 
 def require_recommendations(game: Game) -> None:
@@ -68,22 +68,21 @@ def solve_correlated(
     require_current(game)
     require_recommendations(game)
     weights = checked_weights(game, weights)
-    run = Run[Lottery](game, checked_tol(tol), inputs.generator(seed))
-    run.counts_start = not isinstance(start, str | None)
+    run = new_run(game, tol, seed, start)
     session = Session(run, time_limit, progress)
 
     def find_nash() -> Profile:
-        inner = NashRun(game, run.given_tol and run.given_tol / 2, run.rng)
+        inner = Run(game, run.tolerance.given and run.tolerance.given / 2, run.rng)
         try:
             return search(inner, fastest_method(game, False), {}).answer
         except (Stalled, Contradiction):  # the check of the lottery will show either
             return best_so_far(inner, session).answer
 
     with session.running():
-        correlated.generate(run, start, weights, find_nash)
+        find_correlated(run, start, weights, find_nash)
     if run.best is None and session.stop is not None:
         with session.last_look():
-            lottery = correlated.independent(Sample(game), each_alone(game))
+            lottery = independent(Sample(game), each_alone(game))
             run.offer(Candidate(lottery, correlated.check(lottery)[0]))
     assert run.best is not None
     outcomes, facts = run.best.answer.outcomes(), session.conclude(run.best.check)

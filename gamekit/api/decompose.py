@@ -8,7 +8,7 @@ from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.spaces import Space, require_space
 from gamekit.core.strategies import MixedStrategy
-from gamekit.solvers.decomposition import Decomposer
+from gamekit.engine.decomposition.decomposer import Decomposer
 
 
 def decompose(space: Space, point: Any) -> MixedStrategy:

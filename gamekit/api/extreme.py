@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from gamekit.algorithms.extreme_equilibria import Mixture, extreme_equilibria
 from gamekit.api.results import Equilibrium
 from gamekit.api.session import Session
-from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import require_game
+from gamekit.core.run import Run
 from gamekit.core.strategies import MixedStrategy, mix
 from gamekit.core.verification import evaluate
-from gamekit.finite.extreme_equilibria import Mixture, extreme_equilibria
 from gamekit.games.matrix import MatrixGame, exact_payoffs
-from gamekit.solvers.run import NashRun
 
 # There can be 25,000 vertices at 12 by 12, and 2.5 times as many with each further row and column.
 MOST_CELLS = 144
@@ -78,8 +77,7 @@ def all_equilibria(game: MatrixGame) -> list[Equilibrium]:
 
     found = []
     for pair in sorted(extreme_equilibria(first, second), key=merit, reverse=True):
-        run = NashRun(game, None, inputs.generator(0))
         profile = tuple(map(exact_mixture, pair))
-        facts = Session(run, None, False).conclude(evaluate(game, profile))
+        facts = Session(Run(game), None, False).conclude(evaluate(game, profile))
         found.append(Equilibrium(strategies=profile, method="vertex-enumeration", **facts))
     return found

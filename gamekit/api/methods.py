@@ -2,20 +2,20 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from gamekit.algorithms.best_response_dynamics import has_potential
+from gamekit.algorithms.perturbed_leader import perturbed_leader
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.spaces import Described, Programmed, Relaxed, Sized, Space, offers
 from gamekit.core.strategies import Profile
-from gamekit.solvers.backtracking import m_sgm, sgm_pns
-from gamekit.solvers.compact_lp import compact_lp, relax
-from gamekit.solvers.ellipsoid import ellipsoid
-from gamekit.solvers.perturbed_leader import perturbed_leader
-from gamekit.solvers.potential import best_response, has_potential, is_concave_qp, potential
-from gamekit.solvers.sampled_generation import double_oracle, sgm
-from gamekit.solvers.whole_matrix import is_listed, pivot
+from gamekit.engine.nash.potential import best_response, is_concave_qp, potential
+from gamekit.engine.nash.sampling import by_supports, double_oracle, sgm
+from gamekit.engine.nash.whole_matrix import is_listed, pivot
+from gamekit.engine.zero_sum.stages import compact_lp, ellipsoid, relax
 
 ZERO_SUM_METHODS: dict[str, Callable[..., Profile]] = {
     "relax": relax,
@@ -26,8 +26,8 @@ ZERO_SUM_METHODS: dict[str, Callable[..., Profile]] = {
 }
 METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
     "sgm": sgm,
-    "sgm-pns": sgm_pns,
-    "m-sgm": m_sgm,
+    "sgm-pns": partial(by_supports, False),
+    "m-sgm": partial(by_supports, True),
     "lemke": pivot,
     "best-response": best_response,
     "potential": potential,
@@ -35,7 +35,7 @@ METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
 # With more variables than this in a linear description, the oracles alone are quicker.
 COMPACT = 2_000
 # With more listed strategies than this, a sample is quicker to pivot on than the whole game.
-WHOLE = 500
+FEW_LISTED = 500
 
 
 def is_compact(space: Space) -> bool:
@@ -47,7 +47,7 @@ def is_compact(space: Space) -> bool:
 def fastest_method(game: Game, has_start: bool) -> str:
     spaces = game.spaces
     if not game.zero_sum:
-        if not has_start and is_listed(game) and sum(space.dim for space in spaces) <= WHOLE:
+        if not has_start and is_listed(game) and sum(space.dim for space in spaces) <= FEW_LISTED:
             return "lemke"
         # With continuous variables, samples fill up with strategies that are nearly equal.
         smooth = any(offers(space, Programmed) and space.continuous for space in spaces)

@@ -1,47 +1,56 @@
 """`solve`: runs a method, and has the oracles check what it returns."""
 
 import math
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from gamekit.algorithms.truncation import solve_by_truncation
 from gamekit.api.methods import METHODS, chosen_method
 from gamekit.api.results import Equilibrium
-from gamekit.api.session import Session, checked_tol, require_current
-from gamekit.core import clock, inputs
-from gamekit.core.game import Game, InfiniteGame, legal_profile
-from gamekit.core.strategies import Profile
-from gamekit.core.verification import examine
-from gamekit.solvers.run import Candidate, NashRun, TruncatedRun
-from gamekit.solvers.starts import each_alone
+from gamekit.api.session import Session, new_run, require_current
+from gamekit.core import clock
+from gamekit.core.game import Game, InfiniteGame, finite_part, legal_profile
+from gamekit.core.run import Candidate, Run
+from gamekit.core.strategies import Profile, pure
+from gamekit.core.verification import Verification, examine, moments
+from gamekit.engine.starts import each_alone
 
 
-def parts(run: NashRun) -> Iterator[NashRun]:
-    """The run itself, or for an infinite game, runs on ever larger parts of it."""
-    if isinstance(run.game, InfiniteGame):
-        return (TruncatedRun(part, run) for part in run.game.truncations())
-    return iter([run])
+def search(run: Run, method: str, options: dict[str, Any]) -> Candidate:
+    game = run.game
+    if isinstance(game, InfiniteGame):
+        if not isinstance(start := options.get("start"), str | None):
+            # A whole mixture of the infinite game is one strategy of a part.
+            options = options | {"start": list(map(pure, legal_profile(game, start, "start")))}
+        profile = solve_by_truncation(run, game.truncations(), partial(METHODS[method], **options))
+    else:
+        profile = METHODS[method](run, **options)
+    if clock.remaining() <= 0 and run.best is not None and not options.get("well_supported"):
+        return run.best  # it is checked, and an oracle that is cut short would prove less
+    profile = legal_profile(game, profile)
+    check = final_check(run, profile)
+    if not run.history:
+        run.record(method, check.regret, strategies=profile)
+    return Candidate(profile, check)
 
 
-def search(run: NashRun, method: str, options: dict[str, Any]) -> Candidate[Profile]:
-    for part in parts(run):
-        profile = METHODS[method](part, **options)
-        if clock.remaining() <= 0 and run.best is not None and not options.get("well_supported"):
-            return run.best  # it is checked, and an oracle that is cut short would prove less
-        profile = legal_profile(run.game, profile)
-        result = run.check(profile)
-        if not run.history:
-            run.record(method, result.regret, strategies=profile)
-        if not run.tempted(result.regrets):
-            break
-    return Candidate(profile, result)
+def final_check(run: Run, profile: Profile) -> Verification:
+    """The oracles are asked again, unless their last question was about this very profile."""
+    means, owns = moments(finite_part(run.game, profile), profile)
+    if run.last.moments is not None and clock.remaining() > 0:
+        last_means, last_owns = run.last.moments
+        if list(owns) == list(last_owns) and all(map(np.array_equal, means, last_means)):
+            return run.last.check
+    return run.check(profile, (means, owns))
 
 
-def best_so_far(run: NashRun, session: Session) -> Candidate[Profile]:
+def best_so_far(run: Run, session: Session) -> Candidate:
     """After an early stop. If nothing has been checked yet, any profile is."""
     if run.best is None or (run.best.check.regret == math.inf and not run.best.check._fault):
         with session.last_look():
-            profile = legal_profile(run.game, each_alone(run.game))
-            run.offer(Candidate(profile, run.evaluate(profile)))
+            run.offer(run.evaluate(legal_profile(run.game, each_alone(run.game))))
     assert run.best is not None
     return Candidate(legal_profile(run.game, run.best.answer), run.best.check)
 
@@ -110,9 +119,8 @@ def solve(
     (13.0, True)
     """
     require_current(game)
-    run = NashRun(game, checked_tol(tol), inputs.generator(seed))
+    run = new_run(game, tol, seed, options.get("start"))
     session = Session(run, time_limit, progress)
-    run.counts_start = not isinstance(options.get("start"), str | None)
     with session.running():
         method = chosen_method(game, method, options)
         found = search(run, method, options)

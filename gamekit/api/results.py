@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from gamekit.algorithms.to_nash import to_nash
 from gamekit.api.session import Session
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
+from gamekit.core.run import Run, Step
 from gamekit.core.spaces import Strategy
 from gamekit.core.strategies import MixedStrategy, Profile, merged, mix
 from gamekit.core.verification import examine
 from gamekit.display import figures, frames
 from gamekit.display.summary import Summary
 from gamekit.display.tables import report
-from gamekit.solvers.run import NashRun, Step
-from gamekit.solvers.to_nash import to_nash
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -182,12 +182,12 @@ class CorrelatedEquilibrium(Result):
 
         Returns `None` if there is none, to within `tol`.
         """
-        run = NashRun(self.game, self.tol, np.random.default_rng(0))
-        found = to_nash(run, self.profiles, self.probabilities, np.array(self.payoffs))
-        if found is None:
+        run = Run(self.game, self.tol)
+        profile = to_nash(run, self.profiles, self.probabilities, np.array(self.payoffs))
+        if profile is None or run.last.check.regret > self.tol:
             return None
-        facts = Session(run, None, False).conclude(examine(self.game, found.answer, found.check))
-        return Equilibrium(strategies=found.answer, method="to-nash", **facts)
+        facts = Session(run, None, False).conclude(examine(self.game, profile, run.last.check))
+        return Equilibrium(strategies=profile, method="to-nash", **facts)
 
     def _play(self) -> tuple[Profile, MixedStrategy]:
         advice = zip(*self.profiles, strict=True)

@@ -13,11 +13,11 @@ from gamekit.core import clock, inputs
 from gamekit.core.errors import Contradiction, GameError, OutOfTime, Stalled, Stopped
 from gamekit.core.game import Game, require_game
 from gamekit.core.inputs import Array
+from gamekit.core.run import Run, Step
 from gamekit.core.spaces import oracle_error
 from gamekit.core.tolerance import default_tols, verdict
 from gamekit.core.verification import Verification
 from gamekit.games.integer import IntegerGame
-from gamekit.solvers.run import Run, Step
 
 
 def require_current(game: Any) -> None:
@@ -27,8 +27,11 @@ def require_current(game: Any) -> None:
         warnings.warn(reason, RuntimeWarning, stacklevel=3)
 
 
-def checked_tol(tol: Any) -> float | None:
-    return None if tol is None else float(inputs.numbers("tol", tol, (), minimum=0))
+def new_run(game: Game, tol: Any, seed: Any = 0, start: Any = None) -> Run:
+    tol = None if tol is None else float(inputs.numbers("tol", tol, (), minimum=0))
+    run = Run(game, tol, inputs.generator(seed))
+    run.tolerance.counts_start = not isinstance(start, str | None)
+    return run
 
 
 def checked_weights(game: Game, weights: Any) -> Array:
@@ -37,7 +40,7 @@ def checked_weights(game: Game, weights: Any) -> Array:
 
 
 class Session:
-    def __init__(self, run: Run[Any], time_limit: Any, progress: Any) -> None:
+    def __init__(self, run: Run, time_limit: Any, progress: Any) -> None:
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise GameError(
                 f"progress is {inputs.show(progress)}; expected True, False or a function"
@@ -62,7 +65,7 @@ class Session:
 
     def accuracy(self, size: float) -> float:
         """Each oracle knows the size of its own answer, before any check does."""
-        return self.run.aim(size) / 10
+        return self.run.tolerance.for_size(size) / 10
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -98,10 +101,10 @@ class Session:
 
         The check has been through `examine`.
         """
-        run, tols = self.run, self.run.tols
-        if run.given_tol is None:
+        run, tols = self.run, self.run.tolerance.each
+        if run.tolerance.given is None:
             cut_short = self.expired or not (self.stop is None or isinstance(self.stop, Stalled))
-            tols = default_tols(check.regrets, run.sizes(check), cut_short)
+            tols = default_tols(check.regrets, run.tolerance.sizes(check), cut_short)
         is_within, tol = verdict(check.regrets, tols)
         if check._fault is not None:
             warnings.warn(f"not converged: {check._fault}", RuntimeWarning, stacklevel=3)
@@ -124,7 +127,7 @@ class Session:
             return str(self.stop or OutOfTime())
         game = self.run.game
         errors = list(map(oracle_error, game.spaces))
-        if max(errors) > min(self.run.tols) / 2:
+        if max(errors) > self.run.tolerance.smallest / 2:
             name = game.player_names[errors.index(max(errors))]
             return f"this includes an oracle's error of {max(errors):.3g}, for {name}"
         return str(self.stop or Stalled())

@@ -47,8 +47,6 @@ ENOUGH = 1e-12
 TRUSTED = 5e-11
 # ...and a gap on which little more effort is spent.
 NEARLY_CLOSED = 1e-7
-# A gap of this share of the gain over a start changes nothing that the caller would do.
-SLIGHT = 1e-6
 # How often a solver is asked about one box, each time with what its last answer taught.
 MOST_QUESTIONS = 40
 # A variable is split at this share of its range to either side of the best point.
@@ -71,7 +69,7 @@ class Box(NamedTuple):
 def maximize(program: Program, seconds: float = math.inf, start: Array | None = None) -> Solution:
     """Raises `Infeasible` or `Unbounded`, or `Stopped` if it finds no point and proves neither.
 
-    From a `start`, the search may stop at a gap that is slight beside what it has gained.
+    A `start` that is nearly the best ends most boxes at once. STARTBUYS
     """
     with np.errstate(all="ignore"):  # infinite bounds make NaNs, in entries that are never used
         try:
@@ -178,7 +176,6 @@ class Search:
         self.best: Array | None = None
         self.value, self.size = -math.inf, 0.0
         self.at_stake = 0.0  # the size of the first relaxation's terms, for a best point with none
-        self.to_beat = math.inf  # the value of the start
         self.refuted = False
         self.grain = grain(program, program.linear)
         self.ceiling = -math.inf  # the highest bound of a box that was set aside
@@ -187,10 +184,9 @@ class Search:
 
     def run(self, start: Array | None = None) -> Solution:
         bound = math.inf
-        if start is not None and (x := self.offer(start)) is not None:
-            self.to_beat = self.value
-            if not self.whole.any():  # if no row holds it back, the start may prove itself the best
-                bound = min(bound, bound_without_rows(self.program, x))
+        if start is not None and (x := self.offer(start)) is not None and not self.whole.any():
+            # If no row holds it back, the start may prove itself the best.
+            bound = min(bound, bound_without_rows(self.program, x))
         boxes = [Box(self.program, bound)]
         for _ in range(200 + 10 * len(self.whole)):
             if not boxes:
@@ -220,7 +216,6 @@ class Search:
         gap = bound - self.value if bound > -math.inf else 0
         tired = sum(self.efforts) > 3 * max(self.efforts, default=0) + LEAST_EFFORT
         enough = (NEARLY_CLOSED if tired else CLOSED) * self.size + 2 * doubt
-        enough = max(enough, SLIGHT * (self.value - self.to_beat))
         if gap <= enough or is_exact(gap, self.size, self.grain):
             self.ceiling = max(self.ceiling, bound)
             return True
@@ -344,8 +339,6 @@ class Search:
         """The bound after asking a solver, and its last point unless the box is now settled."""
         touching = {(number, t) for number, t in first_tangents(part, guide)}
         cut = capped(part)
-        # A good point narrows wide integers far more quickly than a solver can search them.
-        scouting = has_wide_integers(part) and bound - self.value < math.inf
         for _ in range(MOST_QUESTIONS):
             held = self.best if self.best is not None and contains(part, self.best) else None
             centre = guide if held is None else held
@@ -355,10 +348,9 @@ class Search:
             touching |= tangents_at(part, centre)
             value, lessons = self.value, len(touching) + len(cut.row_lower)
             enough = max(ENOUGH * self.size, clock.accuracy(self.size))
-            stop_at = max(enough, (bound - value) / 1e3) if scouting else enough
             seconds = max(self.deadline - time.monotonic(), 0)
             question = with_tangents(cut, sorted(touching))
-            claim = mip.ask(question, centre, bound - value, stop_at, seconds)
+            claim = mip.ask(question, centre, bound - value, enough, seconds)
             self.efforts.append(claim.effort)
             if claim.x is not None:
                 found = self.complete(claim.x)
@@ -380,9 +372,8 @@ class Search:
             if self.settles(bound, claim.doubt * trusted + enough / 2):
                 return bound, None
             learned = self.value > value + noise or len(touching) + len(cut.row_lower) > lessons
-            if (self.value > value if scouting else not learned) or self.is_late():
+            if not learned or self.is_late():
                 break
-            scouting = False
         return bound, guide if claim.x is None else claim.x
 
     def split(self, part: Program, guide: Array, x: Array) -> list[Program]:

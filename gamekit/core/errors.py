@@ -16,6 +16,13 @@ class GameError(ValueError):
     hyperplane: tuple[Any, float] | None = None
 
 
+class Solved(Exception):
+    """A shortcut inside a method has the answer, so the rest of the method is not needed."""
+
+    def __init__(self, answer: Any) -> None:
+        self.answer = answer
+
+
 class Stopped(Exception):
     """A method cannot go on. Its caller returns the best profile so far, with this reason."""
 

@@ -4,7 +4,7 @@ payoff of p = own_p(s_p) + sum over k != p of embed(s_p)' M[p, k] embed(s_k)
 """
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -67,6 +67,14 @@ class Game:
         if isinstance(strategy, Mapping) or set(strategy.keys()) == {x.name for x in variables}:
             return in_order(variables, strategy)
         return strategy
+
+    def guess(self) -> Profile | None:
+        """A profile that is often an equilibrium or near one, if the family knows of any."""
+        return None
+
+    def quotient(self) -> tuple["Game", Callable[[Profile], Profile]]:
+        """A smaller game that symmetry allows, and the map from its equilibria to this game's."""
+        return self, tuple
 
     @cached_property
     def zero_sum(self) -> bool:

@@ -7,6 +7,9 @@ use or for her best response, whichever is larger. An option that nobody uses ad
 import math
 from collections.abc import Sequence
 
+from gamekit.core.spaces import Space, oracle_error
+from gamekit.core.verification import FORGIVEN, Verification
+
 USUAL_TOL = 1e-6
 # Payoffs of at least this size are ordinary, and get the usual tolerance.
 ORDINARY = 1e-2
@@ -55,3 +58,54 @@ def verdict(regrets: Sequence[float], tols: Sequence[float]) -> tuple[bool, floa
     """Whether everybody is within her tolerance, and the one to show: that of a miss, if any."""
     missed = [tol for regret, tol in zip(regrets, tols, strict=True) if regret > tol]
     return not missed, max(missed or tols)
+
+
+class Tolerance:
+    """The regret that a solve accepts of each player: the `given` one, or else the default."""
+
+    def __init__(self, spaces: Sequence[Space], given: float | None) -> None:
+        self.spaces, self.given = spaces, given
+        self.each = [given or 0.0] * len(spaces)
+        # Payoffs may shrink to 0 on the way from a reader's own start, so its size counts too.
+        self.counts_start, self.least_size = False, 0.0
+
+    @property
+    def largest(self) -> float:
+        return max(self.each)
+
+    @property
+    def smallest(self) -> float:
+        return min(self.each)
+
+    def exceeded(self, regrets: Sequence[float]) -> list[int]:
+        """The players who gain too much. An oracle cruder than the tolerance is followed to it."""
+        players = []
+        for p, (space, tol) in enumerate(zip(self.spaces, self.each, strict=True)):
+            error = oracle_error(space)
+            allowance = error if tol <= error < math.inf else 0
+            if regrets[p] > tol + allowance:
+                players.append(p)
+        return players
+
+    def follow(self, check: Verification) -> None:
+        """The default goes by the size of the payoffs at the last check."""
+        if self.counts_start:
+            self.counts_start, self.least_size = False, min(max(check._sizes), 1.0)
+        self.each = self.for_check(check)
+
+    def for_size(self, size: float) -> float:
+        return aim(size) if self.given is None else self.given
+
+    def for_check(self, check: Verification) -> list[float]:
+        return aims(self.sizes(check)) if self.given is None else self.each
+
+    def sizes(self, check: Verification) -> list[float]:
+        return [max(size, self.least_size) for size in check._sizes]
+
+    def is_in_doubt(self, check: Verification) -> bool:
+        """Whether an oracle may have erred, or the true sizes could make a player content."""
+        pairs = zip(check.regrets, self.for_check(check), strict=True)
+        if self.given is None and any(tol < regret <= USUAL_TOL for regret, tol in pairs):
+            return True
+        triples = zip(check.payoffs, check._claims, check._sizes, strict=True)
+        return any(payoff - claim > FORGIVEN * size for payoff, claim, size in triples)

@@ -84,7 +84,7 @@ class Blotto(ZeroSumGame):
     def quotient(self) -> tuple[Game, Callable[[Profile], Profile]]:
         """With equal weights it does no harm to rotate the fields at random: Colonel Lotto."""
         if self.weights is None or np.ptp(self.weights) > 0:
-            return self, tuple
+            return super().quotient()
         spaces = [Partitions(troops, len(self.weights)) for troops in self.troops]
         lotto = ZeroSumGame(spaces, RepeatedTable(self.weights[:1], self.matrix.table))
         return lotto, lambda profile: tuple(map(rotated, profile))

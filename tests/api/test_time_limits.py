@@ -8,10 +8,9 @@ import pytest
 
 import gamekit as gk
 from benchmarks import time_limits
-from gamekit.backends import lp, scip, search
+from gamekit.backends import lp, products, scip, search
 from gamekit.core import clock
 from gamekit.core.errors import OutOfTime
-from gamekit.solvers import products
 from gamekit.spaces import allocations, integer_programs
 from tests.api.test_ctrl_c import market_split
 

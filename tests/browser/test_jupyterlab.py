@@ -69,19 +69,19 @@ def lab(browser, tmp_path_factory):
         server.wait(60)
 
 
-def open_notebook(lab, name):
+def open_notebook(lab, name, kernel=False):
     lab.evaluate(
-        """async path => {
+        """async ([path, kernel]) => {
             for (const old of [...jupyterapp.shell.widgets("main")]) {
                 await old.sessionContext?.shutdown();
                 old.dispose();
             }
-            const options = {path, factory: "Notebook"};
+            const options = {path, factory: "Notebook", kernelPreference: {shouldStart: kernel}};
             const panel = await jupyterapp.commands.execute("docmanager:open", options);
             await panel.revealed;
-            await panel.sessionContext.ready;
+            if (kernel) await panel.sessionContext.ready;
         }""",
-        f"chapters/{name}.ipynb",
+        [f"chapters/{name}.ipynb", kernel],
     )
     cells = json.loads((CHAPTERS / f"{name}.ipynb").read_bytes())["cells"]
     notebook = lab.locator(".jp-Notebook:visible")
@@ -112,7 +112,7 @@ def test_markup_is_rendered(lab, name):
 @pytest.mark.parametrize(
     ("path", "words"),
     [
-        ("gamekit/finite/minimax.py", 'Chapter "Zero-sum games'),
+        ("gamekit/algorithms/minimax.py", 'Chapter "Zero-sum games'),
         ("chapters/bibliography.md", "Zur Theorie der Gesellschaftsspiele"),
         ("chapters/multiplicative-weights.ipynb", "Multiplicative weights"),
     ],
@@ -139,7 +139,7 @@ def test_an_optional_part_starts_folded(lab):
 
 @pytest.mark.parametrize("name", RUN_LIVE)
 def test_slider_changes_the_figure(lab, name):
-    notebook = open_notebook(lab, name)
+    notebook = open_notebook(lab, name, kernel=True)
     lab.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
     assert notebook.locator("[data-mime-type='application/vnd.jupyter.error']").count() == 0
     figure = notebook.locator(".gamekit-explore").first
@@ -154,7 +154,7 @@ def test_slider_changes_the_figure(lab, name):
 
 
 def test_run_all_keeps_the_solutions_folded(lab):
-    notebook = open_notebook(lab, "minimax")
+    notebook = open_notebook(lab, "minimax", kernel=True)
     lab.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
     cells = json.loads((CHAPTERS / "minimax.ipynb").read_bytes())["cells"]
     solutions = [at for at, c in enumerate(cells) if "solution" in c["metadata"].get("tags", ())]
@@ -171,10 +171,10 @@ def test_run_all_keeps_the_solutions_folded(lab):
 
 
 def test_a_reopened_notebook_says_how_to_get_its_sliders_back(lab):
-    notebook = open_notebook(lab, "preface")
+    notebook = open_notebook(lab, "preface", kernel=True)
     lab.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
     expect(notebook.locator(".gamekit-explore img")).to_be_visible(timeout=60_000)
     lab.evaluate("async () => { await jupyterapp.shell.currentWidget.context.save() }")
-    lost = open_notebook(lab, "preface").get_by_text("model not found")
+    lost = open_notebook(lab, "preface", kernel=True).get_by_text("model not found")
     expect(lost).to_have_css("font-size", "0px", timeout=60_000)
     assert "Run the notebook" in lost.evaluate("lost => getComputedStyle(lost, '::after').content")

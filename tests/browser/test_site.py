@@ -52,9 +52,13 @@ CLIPPED_FORMULAS = """() => [...document.querySelectorAll("article mjx-math")].f
 }).map(formula => formula.parentElement.textContent)"""
 
 
-@pytest.mark.parametrize("name", [*PAGES, "source/gamekit/finite/lemke"])
+@pytest.mark.parametrize("name", [*PAGES, "source/gamekit/algorithms/lemke"])
 def test_page(page, site, site_folder, name):
+    """All in one visit, since setting the formulas takes most of the time."""
     open_page(page, f"{site}/{name}.html")
+    is_chapter = name.removeprefix("chapters/") in NUMBERED
+    if is_chapter:
+        assert_solutions_are_folded_and_open(page)
     unfold(page)
 
     assert not raw_markup(page.locator("main"))
@@ -73,6 +77,9 @@ def test_page(page, site, site_folder, name):
         "performance.getEntries().reduce((n, e) => n + (e.decodedBodySize ?? 0), 0)"
     )
     assert (site_folder / f"{name}.html").stat().st_size < size < MAX_BYTES
+
+    if is_chapter:
+        assert_sliders_change_the_figure(page)
 
     page.set_viewport_size(PHONE)
     page.wait_for_timeout(400)  # The sidebars slide away.
@@ -102,10 +109,7 @@ def test_a_formula_that_is_too_long_breaks_or_scrolls(page, site):
     assert page.evaluate(CLIPPED_FORMULAS), "the check sees a formula that cannot break"
 
 
-@pytest.mark.parametrize("name", NUMBERED)
-def test_sliders_change_the_figure(page, site, name):
-    open_page(page, f"{site}/chapters/{name}.html")
-    unfold(page)
+def assert_sliders_change_the_figure(page):
     figures = page.locator(".gamekit-explore").all()
     assert figures, "every chapter has an interactive figure"
     for figure in figures:
@@ -125,9 +129,7 @@ def test_sliders_change_the_figure(page, site, name):
             slider.fill(start)
 
 
-@pytest.mark.parametrize("name", NUMBERED)
-def test_solutions_are_folded_and_open(page, site, name):
-    open_page(page, f"{site}/chapters/{name}.html")
+def assert_solutions_are_folded_and_open(page):
     exercises = page.locator("section#exercises .exercise")
     assert page.locator(".solution").count() == exercises.count() > 0
     assert page.locator(".solution:not(.toggle-hidden)").count() == 0

@@ -10,9 +10,9 @@ import pytest
 from matplotlib.colors import same_color
 
 import gamekit as gk
+from gamekit.core.run import Step
 from gamekit.data import data_path
 from gamekit.display import COLORS
-from gamekit.solvers.run import Step
 
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("*.json"))
 NAMES = [r"$\frac$", "<b>$5 & $6", "_under", r"a\$b"]

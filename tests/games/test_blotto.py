@@ -81,8 +81,8 @@ def test_cuts_and_the_flow_lp_agree_where_the_relaxation_is_loose(seed):
 
 
 def test_the_double_oracle_takes_over_when_cuts_run_out(monkeypatch):
-    monkeypatch.setattr("gamekit.solvers.compact_lp.MOST_ROUNDS", 1)
-    monkeypatch.setattr("gamekit.solvers.compact_lp.LARGEST_EXACT", 0)
+    monkeypatch.setattr("gamekit.algorithms.relaxation.MOST_CUT_ROUNDS", 1)
+    monkeypatch.setattr("gamekit.engine.zero_sum.stages.LARGEST_EXACT", 0)
     eq = gk.solve(gk.Blotto((100, 60), [1] * 5).quotient()[0], method="relax")
     assert eq.history[-1].event == "sampled game"
     assert eq.value == pytest.approx(1.99922978 / 5, abs=1e-8)

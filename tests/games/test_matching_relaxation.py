@@ -7,7 +7,7 @@ import pytest
 
 import gamekit as gk
 from benchmarks.games import matching_duel
-from gamekit.solvers import scouting
+from gamekit.engine.zero_sum.double_oracle_race import DoubleOracleRace
 from tests import brute
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -45,7 +45,7 @@ def test_an_odd_set_is_found_whenever_one_is_violated():
 @pytest.mark.parametrize("chances", ["equal", "unequal", "Zipf", "geometric"])
 @pytest.mark.parametrize("weights", ["u + v", "random", "tied", "noisy u + v", "distance"])
 def test_the_relaxation_alone(weights, chances, monkeypatch):
-    monkeypatch.setattr(scouting.Scout, "until", lambda self, total: iter([]))
+    monkeypatch.setattr(DoubleOracleRace, "until", lambda *_: None)
     game = matching_duel(8, weights, chances)
     weight = {(u, v): w for u, v, w in game.edges}
 

@@ -42,7 +42,7 @@ def test_objects_that_a_later_cell_changes_are_found():
         "print(7)",
     ]
     slider, cell = reruns.faults(new_notebook(cells=list(map(new_code_cell, cells))))
-    assert slider == "a slider draws something else: Swatch"
+    assert slider == "a slider draws something else: Swatch (Red: 0)"
     assert cell.endswith("print(next(numbers))")
 
 

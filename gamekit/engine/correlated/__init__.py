@@ -1,0 +1,1 @@
+"""Correlated equilibria of samples whose profiles are too many for one LP."""

@@ -1,0 +1,1 @@
+"""From a point of a polytope to a mixture."""

@@ -1,0 +1,1 @@
+"""One Nash equilibrium of any game."""

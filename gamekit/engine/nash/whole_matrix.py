@@ -1,0 +1,54 @@
+"""Pivoting on the whole of a game of two listed spaces.
+
+Sampled generation turns to it when nearly every sampled strategy stays in use. That makes
+WHOLEBUYS.
+"""
+
+import numpy as np
+
+from gamekit.core.errors import GameError
+from gamekit.core.game import Game
+from gamekit.core.inputs import Array
+from gamekit.core.matrices import largest_entry
+from gamekit.core.run import Run
+from gamekit.core.spaces import Listed, offers
+from gamekit.core.strategies import Profile, mix, pure
+from gamekit.engine.nash.restarts import RestartedLemke
+from gamekit.engine.nash.wide_range import is_swamped, solve_wide
+
+# If so many strategies are in use, and they are this share of the sample, it will take in the rest.
+MANY_IN_USE, SHARE_IN_USE = 60, 0.9
+# With more strategies than this, a tableau of the whole game takes too much memory.
+LARGEST_TABLEAU = 5_000
+
+
+def is_listed(game: Game) -> bool:
+    """Whether it is a game of two matrices."""
+    return len(game.spaces) == 2 and all(offers(space, Listed) for space in game.spaces)
+
+
+def heads_for_whole_matrix(game: Game, x: Array) -> bool:
+    """Whether a sample with these probabilities would grow to be all of a matrix game."""
+    is_full = int(np.count_nonzero(x)) >= max(MANY_IN_USE, SHARE_IN_USE * len(x))
+    return is_full and is_listed(game) and sum(s.dim for s in game.spaces) <= LARGEST_TABLEAU
+
+
+def pivot(run: Run) -> Profile:
+    """The method "lemke"."""
+    if not is_listed(run.game):
+        raise GameError("method 'lemke' needs a MatrixGame; use method='sgm'")
+    first, second = run.game.matrices[0, 1], run.game.matrices[1, 0]
+    rows, columns = first.shape
+    # Most random games have a pure equilibrium, and one look finds it if no payoffs tie.
+    best_rows = first.argmax(axis=0)
+    stable = (second.argmax(axis=0)[best_rows] == np.arange(columns)).nonzero()[0]
+    if len(stable):
+        return pure(int(best_rows[stable[0]])), pure(int(stable[0]))
+    payoffs = np.zeros((rows + columns, rows + columns))
+    payoffs[:rows, rows:], payoffs[rows:, :rows] = first, second
+    owners = np.repeat([0, 1], first.shape)
+    tol = run.tolerance.for_size(largest_entry(payoffs))
+    x = RestartedLemke(run.rng).solve(payoffs, owners, tol / 2)
+    if is_swamped(payoffs, owners, x):
+        x = solve_wide(payoffs, owners, x, run.rng)
+    return mix(range(rows), x[:rows]), mix(range(columns), x[rows:])

@@ -1,0 +1,1 @@
+"""The pure equilibria of a game in bounded integers, best first."""

@@ -1,0 +1,79 @@
+"""All of a player's strategies, where they are few."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gamekit.backends.relaxation import STRICT
+from gamekit.backends.search import completed
+from gamekit.core import clock
+from gamekit.core.inputs import Array
+from gamekit.core.matrices import Matrix
+from gamekit.core.programs import Infeasible, Program
+from gamekit.core.spaces import Listed, Programmed, Strategy, offers
+
+
+class Listing(NamedTuple):
+    vectors: Matrix  # one embedding per row
+    owns: Array
+    strategy: Callable[[int], Strategy]  # from the number of a row
+
+
+def is_chosen(program: Program) -> Array:
+    """A mask of the variables whose values are gone through. The others follow from them."""
+    return ~program.is_helper & (program.integer | ~program.is_hidden)
+
+
+def grid_size(box: Program) -> float:
+    """The number of whole points within a program's bounds."""
+    counts = (box.upper - box.lower + 1)[is_chosen(box)]
+    return math.exp(min(np.log(counts).sum(), 700))
+
+
+def listing(space: Programmed, box: Program) -> Listing:
+    """`box` is the space's program, with finite bounds."""
+    if offers(space, Listed):
+        return Listing(
+            sparse.eye_array(space.dim, format="csr"),
+            np.zeros(space.dim),
+            space.listed().__getitem__,
+        )
+    program = space.program
+    free = np.flatnonzero(is_chosen(box) & (box.lower < box.upper))
+    counts = (box.upper - box.lower + 1)[free].astype(int)
+    points = np.tile(np.where(is_chosen(box), box.lower, 0), (counts.prod(), 1))
+    if len(free):
+        points[:, free] += np.transpose(np.unravel_index(np.arange(len(points)), counts))
+    if program.helpers:
+        needs_solver = (program.is_hidden & ~program.integer).any()
+        for point in points:
+            clock.tick()
+            try:
+                point[:] = completed(program, point) if needs_solver else program.lift(point)
+            except Infeasible:  # outside a function's domain
+                point[:] = np.nan
+        points = points[np.isfinite(points).all(axis=1)]
+    points = points[feasible(program, points)]
+    squares = (points @ program.quadratic * points).sum(axis=1)
+    owns = program.constant + points @ program.linear - squares / 2
+    return Listing(points, owns, lambda number: space.decode(points[number]))
+
+
+def feasible(program: Program, points: Array) -> Array:
+    """Only a point that nearly meets a row needs the careful test."""
+    possible, doubtful = np.ones(len(points), dtype=bool), np.zeros(len(points), dtype=bool)
+    defining = {i for helper in program.helpers if helper.kind == "max" for i in helper.inputs}
+    for i, (lower, upper) in enumerate(zip(*program.sides, strict=True)):
+        if i not in defining:
+            row = program.matrix[[i]].toarray()[0]
+            sums, sizes = points @ row, np.abs(points) @ np.abs(row)
+            is_exact = program.whole_rows[i] and sizes.max(initial=0) < 2**53
+            doubt, room = 0 if is_exact else 1e-9 * sizes, np.minimum(sums - lower, upper - sums)
+            possible &= room >= -doubt
+            doubtful |= room < doubt
+    for number in np.flatnonzero(possible & doubtful):
+        possible[number] = len(program.broken_rows(points[number], STRICT)) == 0
+    return possible

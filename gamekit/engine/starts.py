@@ -1,0 +1,48 @@
+"""The profile at which a method begins: a reader's own, or one of `STARTS`."""
+
+from typing import Any
+
+import numpy as np
+
+from gamekit.backends.joint import JointProgram
+from gamekit.core import clock, inputs
+from gamekit.core.errors import GameError
+from gamekit.core.game import Game, legal_profile
+from gamekit.core.spaces import Programmed, Space, Strategy, ask, offers
+from gamekit.core.strategies import Profile, pure
+
+STARTS = ("alone", "social", "potential", "control")
+
+
+def starting_profile(game: Game, start: Any) -> Profile:
+    """With `None`, the start that the game prefers."""
+    start = game.start if start is None else start
+    if not isinstance(start, str):
+        return legal_profile(game, start, "start")
+    if inputs.choice("start", start, STARTS) == "alone":
+        return each_alone(game)
+    joint, everybody = JointProgram(game, f"start={start!r}"), range(len(game.spaces))
+    if start == "control":
+        return tuple(pure(joint.maximize([p])[p]) for p in everybody)
+    # The potential counts each interaction once, as the mean of what its two players get.
+    return tuple(map(pure, joint.maximize(everybody, share=1 if start == "social" else 0.5)))
+
+
+def each_alone(game: Game) -> Profile:
+    """Each player's best strategy when the others' coordinates are all zero."""
+    profile = []
+    for p, space in enumerate(game.spaces):
+        with clock.Turn(2 * len(game.spaces) - p):  # a check of the profile follows
+            profile.append(pure(best_alone(space)))
+    return tuple(profile)
+
+
+def best_alone(space: Space) -> Strategy:
+    """Her best strategy against zeros, or any strategy if there is no best."""
+    try:
+        return ask(space, np.zeros(space.dim))
+    except GameError:
+        if not offers(space, Programmed):
+            raise
+        # Her payoff may be bounded only by what the others do. Then any strategy will serve.
+        return ask(space, -space.program.linear[: space.dim])

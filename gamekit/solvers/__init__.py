@@ -1,1 +1,0 @@
-"""Algorithms that see a game only through its spaces and matrices."""
