@@ -25,6 +25,7 @@ from benchmarks.games import (
     uneven_matrix,
 )
 from benchmarks.measure import Solver, measure
+from benchmarks.mechanisms import mechanisms
 from benchmarks.oracle_calls import oracle_calls
 from benchmarks.sweep import sweep
 from benchmarks.time_limits import time_limits
@@ -221,6 +222,6 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
-        time_limits,
+        time_limits, mechanisms,
     )
 }  # fmt: skip

@@ -49,7 +49,7 @@ def zero_sum(seeds: range) -> dict[str, Workload]:
     return {
         "Blotto, small": Workload(seeded(blotto, seeds, (40, 36), 10)),
         "Blotto, 51 fields": Workload(seeded(blotto, two, (200, 180), 51)),
-        "Blotto, 300 fields": Workload(seeded(blotto, seeds[:1], (100, 90), 300)),
+        "Blotto, 500 fields": Workload(seeded(blotto, seeds[:1], (100, 90), 500)),
         "Blotto, tables": Workload(seeded(blotto, two, (150, 100), 40, tables=True)),
         "Blotto, 600 troops": Workload(each(games.electoral_college, [600])),
         "Blotto, equal fields": Workload(each(gk.Blotto, [(200, 180)], [[1] * 20, [1] * 51])),
@@ -129,7 +129,7 @@ def pure(seeds: range) -> dict[str, Workload]:
         for players, items in (2, 50), (3, 25):
             makers = each(select, [players], [items], [0.2, 0.5, 0.8], [kind], seeds[:1])
             found[f"best pure, {players} players, {kind}"] = Workload(makers, best)
-    wide = each(games.quadratic_game, [3], [12], [True, False], seeds[:3])
+    wide = each(games.quadratic_game, [4], [12], [True, False], seeds[:3])
     return found | {
         "best pure, small": Workload(each(select, [2], [8], [0.5], ["any sign"], seeds), best),
         "best pure, wide integers": Workload(wide, best),

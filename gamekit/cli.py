@@ -31,7 +31,7 @@ from gamekit.formats import SPREADSHEETS, answers, files, load
 from gamekit.formats.spreadsheet import KINDS
 
 SUCCESS, NO_EQUILIBRIUM, BAD_INPUT = 0, 1, 2
-INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE
+STATUS_INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 WINDOWS = sys.platform == "win32"
 MOST_WINDOWS_JOBS = 61  # a larger process pool is refused there
@@ -261,7 +261,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(error)
         return BAD_INPUT
     except KeyboardInterrupt:
-        return INTERRUPTED
+        return STATUS_INTERRUPTED
     except BrokenPipeError:
         return PIPE_CLOSED
     except OSError as error:

@@ -15,6 +15,7 @@ from gamekit.backends.scaling import Frame
 from gamekit.core.inputs import Array
 from gamekit.core.programs import CURVES
 
+# Each step doubles the digits, so these leave room for several wrong guesses at what is tight.
 NEWTON_STEPS = 12
 # Added to the diagonal of each Newton step, so that ties and redundant rows do no harm.
 DAMPING = 1e-11

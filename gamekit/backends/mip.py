@@ -26,7 +26,6 @@ OBJECTIVE = 1e6
 HIGHS_RANGE, SCIP_RANGE = 64, 4
 # An integer with more values than this may be passed as continuous, and rounded afterwards.
 WIDE = 1e4
-NEAR = 1e3
 # A term this much smaller than another in its row is taken at its most helpful value.
 FAINT = 1e-6
 
@@ -39,7 +38,10 @@ class Claim(NamedTuple):
 
 
 def too_fine(program: Program, sizes: Array, scales: Array, stake: float) -> Array:
-    """The integers of which one step is too small, beside the other terms, for a solver to see."""
+    """The integers of which one step is too small, beside the other terms, for a solver to see.
+
+    Left whole, they can keep SCIP busy for many seconds on a program of five variables.
+    """
     rows, columns, values = program.entries
     steps = np.abs(values) * scales[columns] * (np.bincount(rows)[rows] > 1)
     largest = np.zeros(len(program.row_lower))
@@ -51,6 +53,7 @@ def too_fine(program: Program, sizes: Array, scales: Array, stake: float) -> Arr
 
 
 def without_faint_terms(local: Program) -> Program:
+    """A relaxation without them. With them, HiGHS can claim a bound that is too low."""
     rows, columns, values = local.entries
     ranges = local.upper - local.lower
     terms = np.abs(values) * np.where(np.isfinite(ranges), np.minimum(ranges, WIDE), 1)[columns]
@@ -99,9 +102,6 @@ def ask(program: Program, centre: Array, gap: float, enough: float, seconds: flo
     stretch = SCIP_RANGE if program.quadratic.nnz else HIGHS_RANGE
     scales = np.where(program.integer, np.minimum(sizes, 1), sizes / stretch)
     relaxed = too_fine(program, sizes, scales, stake)
-    # The centre is near the answer, so a solver will move a wide integer by few of its steps.
-    near = np.where(program.integer & ~relaxed & (rough == 0), np.minimum(1, NEAR / sizes), 1)
-    stake = max((terms * near).max(), least_stake)
     frame = framed(program, centre, np.where(relaxed, sizes / stretch, scales), stake / OBJECTIVE)
     local = replace(frame.local, integer=(program.integer & ~relaxed)[frame.free])
     local = without_faint_terms(local)

@@ -31,17 +31,17 @@ from gamekit.core.programs import CURVES, DRIFT, ROUNDING, Program, Unbounded
 STRICT = 1e-11
 # Each round moves the centre, and looks this many sizes to either side of it.
 RADIUS = 100.0
-ROUNDS = 20
+# Ordinary models need one or two rounds. This many can follow a variable across any scale.
+MOST_RESCALES = 20
 # In one round a variable's size shrinks by at most this factor.
-ZOOM = 1e3
-# The first rounds look for each variable's own size. Only the later ones zoom in on its value.
-SIZING_ROUNDS = 5
+MOST_SHRINKING = 1e3
 # A variable that has grown by this factor, and still gains by growing, has no best value.
 ENDLESS = 1e24
 # The largest term of an LP's objective. Well above 1, so that its small terms count too.
 LP_OBJECTIVE = 1e3
-# In a scaled program, a smaller price is probably rounding error.
-DUST = 1e-12
+# In a scaled program, a smaller price is probably rounding error. Trying without those too
+# proves a bound for variables that have no limit. That is over ten times faster on least squares.
+TINY_PRICE = 1e-12
 # A program with more entries is worth presolving, and not worth solving again for two more digits.
 MANY_ENTRIES = 2_000
 
@@ -181,7 +181,7 @@ def suggestions(frame: Frame, radius: float, seconds: float) -> Iterator[tuple[A
         helpers = frame.scale[frame.free.searchsorted([curve.column for curve in curves])]
         for deviations, duals in ConvexProblem(frame, radius).solutions(seconds):
             # A price that should be 0 spoils the bound, if a variable in its row has no limit.
-            is_dust = (duals != 0) & (np.abs(duals) < DUST)
+            is_dust = (duals != 0) & (np.abs(duals) < TINY_PRICE)
             for each in [duals, duals * ~is_dust] if is_dust.any() else [duals]:
                 by_row, by_curve = np.split(each, [len(frame.kept)])
                 prices = np.append(frame.prices(by_row), by_curve * frame.unit / helpers)
@@ -218,7 +218,7 @@ def relax(program: Program, deadline: float) -> Proof | None:
     first_sizes = sizes = natural_sizes(program, centre)
     best, failures = None, 0
     good_enough = DRIFT if program.matrix.nnz > MANY_ENTRIES else 2 * ROUNDING
-    for count in range(ROUNDS):
+    for _ in range(MOST_RESCALES):
         clock.pulse()
         unit = largest_term(program, centre, sizes) / (1 if curved else LP_OBJECTIVE)
         frame, proofs = framed(program, centre, sizes, unit), []
@@ -248,9 +248,7 @@ def relax(program: Program, deadline: float) -> Proof | None:
         faint = np.abs(proof.slopes) * sizes < 1e-6 * unit
         hopeful = faint & proof.unpaid & (proof.gains > ROUNDING * proof.size)
         further = np.where(bends > 0, np.abs(proof.slopes) / bends, RADIUS * sizes * hopeful)
-        if curved and count < SIZING_ROUNDS:
-            moves = np.abs(proof.x)
-        sizes = np.minimum(np.maximum.reduce([moves, sizes / ZOOM, further]), ranges)
+        sizes = np.minimum(np.maximum.reduce([moves, sizes / MOST_SHRINKING, further]), ranges)
         centre = onto_curves(program, proof.x)
         sizes = with_helper_sizes(program, centre, sizes)
     return best

@@ -9,7 +9,7 @@ This is branch and bound on boxes. In each box:
    added, unless a point that we hold refutes it.
 5. If the bound is still above the best point, the box is split.
 
-Nearly always the first box settles the matter.
+Nearly always the first box is the last.
 """
 
 import itertools
@@ -31,13 +31,16 @@ from gamekit.core.errors import OutOfTime, Stalled
 from gamekit.core.inputs import Array
 from gamekit.core.programs import ROUNDING, Infeasible, Program, Unbounded
 
-# A box with no more points than this is settled by looking at each.
+# A box with no more points than this is closed by looking at each. That is exact, and
+# nearly twice as fast on tiny models.
 FEW_POINTS = 32
-# One whose narrow integers have no more values than this is split, and no solver is asked.
+# One whose narrow integers have no more values than this is split, and no solver is asked. So a
+# few binaries cannot leak through its tolerances.
 FEW_CHOICES = 4
 # An integer is narrow if it has no more values than this.
 MANY_VALUES = 16
 # A box counts as this many of a solver's simplex iterations, and so many are always spent.
+# Past three times the hardest box, a nearly closed gap is left as it is. That bounds the effort.
 BOX_EFFORT, LEAST_EFFORT = 300, 20_000
 # As shares of the size of the objective's terms: a gap that is as good as none...
 CLOSED = 2e-14
@@ -50,7 +53,7 @@ NEARLY_CLOSED = 1e-7
 # How often a solver is asked about one box, each time with what its last answer taught.
 MOST_QUESTIONS = 40
 # A variable is split at this share of its range to either side of the best point.
-ZOOM = 0.01
+WINDOW = 0.01
 # A point that a solver found at the deadline is worth this much longer, to set its other variables.
 COMPLETION_SECONDS = 0.1
 
@@ -179,7 +182,6 @@ class Search:
         self.refuted = False
         self.grain = grain(program, program.linear)
         self.ceiling = -math.inf  # the highest bound of a box that was set aside
-        self.completed: dict[bytes, Array | None] = {}
         self.efforts: list[int] = []
 
     def run(self, start: Array | None = None) -> Solution:
@@ -211,7 +213,7 @@ class Search:
         clock.pulse()
         return time.monotonic() > self.deadline
 
-    def settles(self, bound: float, doubt: float = 0.0) -> bool:
+    def closes(self, bound: float, doubt: float = 0.0) -> bool:
         """Whether a box with this bound can be set aside. If so, its bound is kept for the gap."""
         gap = bound - self.value if bound > -math.inf else 0
         tired = sum(self.efforts) > 3 * max(self.efforts, default=0) + LEAST_EFFORT
@@ -242,8 +244,6 @@ class Search:
         x = np.clip(np.where(whole, np.round(guide), guide), program.lower, program.upper)
         if whole[self.chosen].all():
             return self.offer(x)
-        if (key := (x[whole] + 0.0).tobytes()) in self.completed:
-            return self.completed[key]
         lower, upper = np.where(whole, x, [program.lower, program.upper])
         try:
             rest = propagated(program.changed(lower=lower, upper=upper))
@@ -251,12 +251,11 @@ class Search:
             return None
         if not_concave(rest).any():
             x = np.clip(x, rest.lower, rest.upper)
-            found = [self.offer(point) for point in (stationary_point(rest, x), x)]
-            return found[0] if found[0] is not None else found[1]
+            found, rough = self.offer(stationary_point(rest, x)), self.offer(x)
+            return rough if found is None else found
         proof = relax(rest, self.deadline + COMPLETION_SECONDS)
-        found = [self.offer(point) for point in ([x] if proof is None else [proof.x])]
-        self.completed[key] = found[0] if found[0] is not None else self.offer(x)
-        return self.completed[key]
+        found = None if proof is None else self.offer(proof.x)
+        return self.offer(x) if found is None else found
 
     def is_listed(self, part: Program) -> bool:
         """Offer every point of a box that has only a few, and say whether this was one."""
@@ -271,7 +270,7 @@ class Search:
 
     def explore(self, box: Box) -> list[Box]:
         """The boxes that are still open in place of this one."""
-        if self.settles(box.bound):
+        if self.closes(box.bound):
             return []
         self.efforts.append(BOX_EFFORT)
         try:
@@ -283,7 +282,7 @@ class Search:
             if self.is_late():
                 return [box]
             bound, proof = self.relaxed(part, box.bound)  # Step 2
-            if self.settles(bound):
+            if self.closes(bound):
                 return []
             if self.is_late():
                 return [Box(part, bound)]
@@ -329,14 +328,14 @@ class Search:
         )
         # If the relaxation was the problem itself, or met its own bound, rounding adds nothing.
         is_smooth = not self.whole.any() and not not_concave(part).any()
-        if not (exact and (is_smooth or self.settles(proof.bound))):
+        if not (exact and (is_smooth or self.closes(proof.bound))):
             for rounded in np.round(x), np.floor(x + 1e-6), np.ceil(x - 1e-6):
                 if self.complete(np.where(self.whole, rounded, x)) is not None:
                     break
         return min(bound, proof.bound), proof
 
     def questioned(self, part: Program, bound: float, guide: Array) -> tuple[float, Array | None]:
-        """The bound after asking a solver, and its last point unless the box is now settled."""
+        """The bound after asking a solver, and its last point unless the box is now closed."""
         touching = {(number, t) for number, t in first_tangents(part, guide)}
         cut = capped(part)
         for _ in range(MOST_QUESTIONS):
@@ -369,7 +368,7 @@ class Search:
             trusted = self.is_small(claim.doubt)
             # Where the solver's tolerance is large beside the answer, be a thousand times as wary.
             bound = min(bound, claim.bound + claim.doubt * (1 if trusted else 1e3))
-            if self.settles(bound, claim.doubt * trusted + enough / 2):
+            if self.closes(bound, claim.doubt * trusted + enough / 2):
                 return bound, None
             learned = self.value > value + noise or len(touching) + len(cut.row_lower) > lessons
             if not learned or self.is_late():
@@ -388,14 +387,14 @@ class Search:
                 j = int(np.lexsort([-ranges, *leaks, narrow])[-1])
             else:
                 j = int(np.where(whole, ranges, 0).argmax())
-            middle, window = np.round(x[j]), min(ZOOM * ranges[j], mip.WIDE / 4) // 1
+            middle, window = np.round(x[j]), min(WINDOW * ranges[j], mip.WIDE / 4) // 1
             ends = [(-np.inf, middle - window - 1), (middle + window + 1, np.inf)]
             ends.append((middle - window, middle + window))
         elif (rough := not_concave(part) & np.isfinite(ranges)).any():
             spans = np.where(rough, ranges, 0)
             j = int((abs(part.quadratic) @ spans * spans).argmax())
             middle = self.best[j] if self.best is not None and contains(part, self.best) else x[j]
-            low, high = middle - ZOOM * ranges[j], middle + ZOOM * ranges[j]
+            low, high = middle - WINDOW * ranges[j], middle + WINDOW * ranges[j]
             ends = [(-np.inf, low), (high, np.inf), (low, high)]
         else:
             return []
@@ -418,7 +417,10 @@ def contains(part: Program, x: Array) -> bool:
 
 
 def stationary_point(part: Program, x: Array) -> Array:
-    """A solver meets a parabola only roughly. This is the exact local optimum near its point."""
+    """A solver meets a parabola only roughly. This is the exact local optimum near its point.
+
+    Without it, some continuous payoffs that are not concave miss the tolerance.
+    """
     x = np.nan_to_num(part.lift(x))
     ranges = part.upper - part.lower
     sizes = np.where(np.isfinite(ranges), ranges, natural_sizes(part, x))
@@ -433,7 +435,10 @@ def tangents_at(part: Program, x: Array) -> set[tuple[int, float]]:
 
 
 def first_tangents(part: Program, guide: Array) -> list[tuple[int, float]]:
-    """For each curve, points on either side of the guide, where a linear solver is to meet it."""
+    """For each curve, points on either side of the guide, where a linear solver is to meet it.
+
+    Without them, binaries beside logarithms or roots take over twice as long.
+    """
     found = []
     for number, (kind, _, (j,)) in enumerate(part.curves):
         middle = guide[j] if guide[j] > 0 else min(part.upper[j], part.sizes[j])
@@ -445,7 +450,10 @@ def first_tangents(part: Program, guide: Array) -> list[tuple[int, float]]:
 
 
 def without_point(part: Program, x: Array) -> Program:
-    """If only a solver's tolerance let x meet a row of binaries, cut x off exactly."""
+    """If only a solver's tolerance let x meet a row of binaries, cut x off exactly.
+
+    Otherwise the solver would offer it again, and the search would have to split its way past it.
+    """
     x = np.where(part.integer, np.round(x), x)
     for i in part.broken_rows(x)[:1]:
         row = part.matrix[[i]].toarray()[0]

@@ -10,7 +10,7 @@ from gamekit.core.inputs import Array
 from gamekit.core.programs import CURVES, DRIFT, ROUNDING, Infeasible, Program, layers, whole_below
 
 # Bounds can creep inwards for ever, so stop after this many rounds...
-ROUNDS = 12
+MOST_PASSES = 12
 # ...or once no variable has lost this share of its range.
 PROGRESS = 0.05
 # A bound this many times further out than it has to be is worth moving in.
@@ -118,7 +118,7 @@ def propagated(program: Program) -> Program:
     if (is_empty & ((program.sides[0] > 0) | (program.sides[1] < 0))).any():
         raise Infeasible
     lower = np.minimum(lower, upper)
-    for _ in range(ROUNDS):
+    for _ in range(MOST_PASSES):
         before = lower.copy(), upper.copy()
         bound_helpers(program, lower, upper)
         for sign in (1, -1):

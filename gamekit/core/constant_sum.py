@@ -35,7 +35,7 @@ FAR = 1e6
 # So many ordinary questions to an oracle come first. Nearly always they show that the sum varies.
 USUAL_QUESTIONS = 8
 # Spanning a space takes up to two oracle calls for each coordinate.
-MOST_COORDINATES = 500
+MOST_SPANNED = 500
 
 
 class Point(NamedTuple):
@@ -125,7 +125,7 @@ def spanning_replies(
 
     yield from extremes(rng.normal(size=space.dim))
     # The rival feels only ``x @ joint``, but an own term may vary with any coordinate.
-    if has_own_term(space) and space.dim <= MOST_COORDINATES:
+    if has_own_term(space) and space.dim <= MOST_SPANNED:
         joint = sparse.eye_array(space.dim, format="csr")
     # Look across what has been seen of that, until it is flat.
     basis = np.zeros((0, joint.shape[1]))

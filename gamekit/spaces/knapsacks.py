@@ -18,7 +18,7 @@ from gamekit.spaces.integer_programs import ProgramSpace
 Selection = tuple[int, ...]
 
 # The dynamic program keeps a byte for each item and each capacity.
-LARGEST_TABLE = 200_000_000
+MOST_TABLE_CELLS = 200_000_000
 # A table this small is filled even when the time is up.
 QUICK_TABLE = 1_000_000
 # Past this capacity a MILP solver is quicker, however few the items.
@@ -44,7 +44,7 @@ def dynamic_program(gains: Array, weights: Array, room: int) -> Array:
 
 
 def best_items(gains: Array, weights: Array, room: int) -> Array | None:
-    """The same for positive gains and weights. The LP bound first settles most of the items.
+    """The same for positive gains and weights. The LP bound first decides most of the items.
 
     `None` if the table for the others would be too large.
     """
@@ -68,7 +68,7 @@ def best_items(gains: Array, weights: Array, room: int) -> Array | None:
     taken = (net > 0) & ~core
     room -= int(weights @ taken)
     cells = room * int(core.sum())
-    if cells > LARGEST_TABLE or (cells > QUICK_TABLE and clock.is_overdue()):
+    if cells > MOST_TABLE_CELLS or (cells > QUICK_TABLE and clock.is_overdue()):
         return None
     taken[core] = dynamic_program(gains[core], weights[core], room)
     return taken

@@ -1,6 +1,6 @@
 """Chapter "The matching duel": a minimum cut for each pair of nodes, from one flow per node.
 
-The cuts form a Gomory-Hu tree, which is built here by Gusfield's method.
+The cuts form the tree of Gomory and Hu (1961), which is built here as Gusfield (1990) does.
 """
 
 import numpy as np
@@ -10,14 +10,14 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from gamekit.core.inputs import Array
 
 # SciPy's flows take 32-bit integers. The capacities at one node are scaled to at most this sum.
-INTEGER_SCALE = 2**29
+CAPACITY_SCALE = 2**29
 
 
 def minimum_cuts(nodes: int, first: Array, second: Array, capacities: Array) -> Array:
     """One side of each cut, as a row of booleans. Edge e joins `first[e]` and `second[e]`."""
     graph = np.zeros((nodes, nodes))
     graph[first, second] = graph[second, first] = capacities
-    graph = np.rint(graph * INTEGER_SCALE / (graph.sum(axis=1).max() or 1))
+    graph = np.rint(graph * CAPACITY_SCALE / (graph.sum(axis=1).max() or 1))
     network = sparse.csr_array(graph.astype(np.int32))
     parents = np.zeros(nodes, dtype=int)  # node 0 is the root of the tree
     for source in range(1, nodes):

@@ -14,7 +14,7 @@ from tools import CHAPTERS, ROOT
 from tools.browser import PHONE, open_page, raw_markup, unfold
 from tools.contents import page_names
 from tools.repository import repository_address
-from tools.source import linked_files
+from tools.source import MOVED, linked_files
 
 pytestmark = pytest.mark.browser
 
@@ -159,13 +159,19 @@ def test_download_and_binder_buttons(site_folder, name):
 def test_only_the_book_is_published(site_folder):
     pages = {file.relative_to(site_folder).as_posix() for file in site_folder.rglob("*.html")}
     pages = {page.removesuffix(".html") for page in pages if not page.startswith("_static/")}
-    source_pages = {f"source/{path}" for path in linked_files(CHAPTERS)}
+    source_pages = {f"source/{path}" for path in [*linked_files(CHAPTERS), *MOVED]}
     assert pages == {*PAGES, *source_pages, "index", "prf-prf"}
     sources = [file for file in (site_folder / "_sources").rglob("*") if file.is_file()]
     assert sorted(file.stem for file in sources) == sorted(page_names())
     for notebook in site_folder.rglob("*.ipynb"):
         assert b"BEGIN SOLUTION" not in notebook.read_bytes()
         assert b"BEGIN HIDDEN TESTS" not in notebook.read_bytes()
+
+
+def test_a_file_that_has_moved_is_found_at_its_old_address(page, site):
+    page.goto(f"{site}/source/gamekit/solvers/sieve.html")
+    expect(page.locator("h1.source-title")).to_have_text("gamekit/engine/pure/dominance_search.py")
+    page.wait_for_load_state("networkidle")
 
 
 def test_the_api_page_has_every_public_name(site_folder):

@@ -39,11 +39,8 @@ def pivot(run: Run) -> Profile:
         raise GameError("method 'lemke' needs a MatrixGame; use method='sgm'")
     first, second = run.game.matrices[0, 1], run.game.matrices[1, 0]
     rows, columns = first.shape
-    # Most random games have a pure equilibrium, and one look finds it if no payoffs tie.
-    best_rows = first.argmax(axis=0)
-    stable = (second.argmax(axis=0)[best_rows] == np.arange(columns)).nonzero()[0]
-    if len(stable):
-        return pure(int(best_rows[stable[0]])), pure(int(stable[0]))
+    if profile := pure_equilibrium(first, second):
+        return profile
     payoffs = np.zeros((rows + columns, rows + columns))
     payoffs[:rows, rows:], payoffs[rows:, :rows] = first, second
     owners = np.repeat([0, 1], first.shape)
@@ -52,3 +49,10 @@ def pivot(run: Run) -> Profile:
     if is_swamped(payoffs, owners, x):
         x = solve_wide(payoffs, owners, x, run.rng)
     return mix(range(rows), x[:rows]), mix(range(columns), x[rows:])
+
+
+def pure_equilibrium(first: Array, second: Array) -> Profile | None:
+    """Most random games have one, and one look finds it if no payoffs tie. LOOKBUYS"""
+    best_rows = first.argmax(axis=0)
+    stable = (second.argmax(axis=0)[best_rows] == np.arange(len(best_rows))).nonzero()[0]
+    return (pure(int(best_rows[stable[0]])), pure(int(stable[0]))) if len(stable) else None

@@ -19,10 +19,8 @@ from gamekit.engine.pure.cuts import Cuts
 from gamekit.engine.pure.planner_lp import PlannerLP, Proposal
 from gamekit.engine.pure.ranking import Ranking
 
-# Rounds of cuts on a fractional proposal: at the root, unless they stop helping, and further down.
+# Rounds of cuts on a fractional proposal: at the root, and further down.
 ROOT_ROUNDS, NODE_ROUNDS = 100, 2
-# The root's rounds stop after this many that each lower its bound by less than this share.
-IDLE_ROUNDS, IDLE_SHARE = 3, 3e-5
 # Best-response dynamics start from one node in so many. They may cycle, so they get so many rounds.
 DYNAMICS_EVERY, DYNAMICS_ROUNDS = 5, 8
 # A binary variable this near 0 or 1 is whole.
@@ -71,7 +69,7 @@ class BranchAndCut:
     def visit(self, node: Node) -> list[Node]:
         """The nodes that replace this one."""
         lp, ranking, is_root = self.lp, self.ranking, self.visits == 1
-        rounds, idle = ROOT_ROUNDS if is_root else NODE_ROUNDS, 0
+        rounds = ROOT_ROUNDS if is_root else NODE_ROUNDS
         for count in itertools.count():
             # Step 1: the best proposal that the cuts so far allow.
             before = -node.priority
@@ -79,7 +77,7 @@ class BranchAndCut:
             value = -math.inf if proposal is None else proposal.value
             if node.branch is not None:
                 self.branching.learn(*node.branch, before - value, before - ranking.best_value)
-            node.priority, node.branch = -min(before, lp.rounded_down(value)), None
+            node.priority, node.branch = -min(before, value), None
             if proposal is None:
                 return []
             if -node.priority <= ranking.best_value + self.resolution:
@@ -94,8 +92,7 @@ class BranchAndCut:
                 self.follow_best_responses(proposal)
 
             # Step 3: cut the proposal off. A whole proposal has been dealt with, so it has to go.
-            idle = idle + 1 if before - value <= IDLE_SHARE * abs(value) else 0
-            if not is_whole and (count >= rounds or idle > IDLE_ROUNDS):
+            if not is_whole and count >= rounds:
                 break
             rows, least = self.cuts.broken_by(proposal.z)
             if len(least):

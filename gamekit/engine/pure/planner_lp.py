@@ -20,7 +20,7 @@ from gamekit.core.spaces import Strategy
 RESOLUTION = 1e-10
 # A penalty counts as at most this many times the payoffs.
 PENALTY = 1e3
-# Between nodes, once there are more cuts than this, those that are slack are dropped.
+# Once there are more cuts than this, the slack ones go. So the LP stays small in a long search.
 MOST_CUTS = 80
 
 
@@ -54,9 +54,6 @@ class PlannerLP:
         self.unit = self.largest_gain / LP_OBJECTIVE
         program = capped(joint.program)
         self.first_bounds = program.lower[self.deciding], program.upper[self.deciding]
-        numbers = np.append(self.gains, self.constant)
-        whole_terms = program.integer[: joint.variables] | ~joint.used
-        self.is_whole = whole_terms.all() and not (numbers % 1).any() and self.largest_gain < 1e6
         self.resolution = RESOLUTION * self.largest_gain
 
         self.model = LinearProgram(
@@ -67,14 +64,6 @@ class PlannerLP:
             sparse.diags_array(scale) @ program.matrix, *(scale * side for side in program.sides)
         )
         self.first_cut = len(scale)
-
-    def rounded_down(self, value: float) -> float:
-        """If every profile has a whole value, then so may every bound."""
-        return (
-            math.floor(value + 1e-3 + RESOLUTION * abs(value))
-            if self.is_whole and math.isfinite(value)
-            else value
-        )
 
     def restrict(self, lower: Array, upper: Array) -> None:
         if self.model.highs.getNumRow() > self.first_cut + MOST_CUTS:

@@ -17,6 +17,8 @@ from gamekit.core.spaces import Listed, Programmed, Strategy, offers
 
 
 class Listing(NamedTuple):
+    """One player's strategies, which are made only when they are asked for."""
+
     vectors: Matrix  # one embedding per row
     owns: Array
     strategy: Callable[[int], Strategy]  # from the number of a row

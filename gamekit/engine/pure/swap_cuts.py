@@ -3,6 +3,7 @@
 A *flip* turns one of a player's binaries over, on the condition that certain rivals' binaries are
 as the flip would like them. A *swap* is a few flips that together gain something and use no more
 of any resource. Wherever all its conditions hold it is a deviation, so in no equilibrium do they.
+Beside the best responses' cuts alone, these make SWAPBUYS.
 """
 
 import itertools

@@ -1,0 +1,157 @@
+"""What each mechanism of the engine buys: a workload of the quick suite, with it and without it.
+
+The two run at the same time on one core, as in `versus`.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.measure import share_one_core
+from benchmarks.workloads import run, workloads
+from gamekit.algorithms.column_generation import LinearMaster
+from gamekit.algorithms.correlated import best_lottery
+from gamekit.core.game import Game
+from gamekit.core.spaces import ask
+from gamekit.engine.decomposition.faces import Face
+from gamekit.engine.nash.restarts import RestartedLemke
+
+# For each game without the mechanism, in seconds. With it, none takes half as long.
+CAP = 12
+
+
+def without(name: str, replacement: Any) -> Callable[[], Any]:
+    return partial(patch, f"gamekit.{name}", replacement)
+
+
+def nothing(*_: Any) -> None:
+    return None
+
+
+class CountedLinearMaster(LinearMaster):
+    calls = 0
+
+
+def cold_starts(lemke: RestartedLemke, *arguments: Any, starts: Any = RestartedLemke.starts) -> Any:
+    lemke.used = lemke.used[:0]
+    return starts(lemke, *arguments)
+
+
+def most_fractional(_: Any, proposal: Any, *rest: Any) -> int:
+    return int(np.minimum(proposal.choices, 1 - proposal.choices).argmax())
+
+
+def no_cuts(_: Any, p: int, z: Any) -> Any:
+    return np.zeros((0, len(z))), np.zeros(0)
+
+
+RACE = "engine.zero_sum.double_oracle_race.DoubleOracleRace"
+DECOMPOSER, TREE = "engine.decomposition.decomposer", "engine.pure.branch_and_cut"
+
+# Each has the workload on which it does most, and the patch that takes it out.
+MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
+    "an LP on few coordinates": (
+        "Blotto, 500 fields",
+        without("engine.zero_sum.growing_coordinates.FEWEST_COORDINATES", math.inf),
+    ),
+    "a growing submatrix": (
+        "matrix, long",
+        without("engine.zero_sum.growing_submatrix.FEWEST_ENTRIES", math.inf),
+    ),
+    "interior points for an exact LP": (
+        "ranking duel",
+        without("engine.zero_sum.stages.SIMPLEX_VARIABLES", math.inf),
+    ),
+    "the quotient by symmetry": ("Blotto, equal fields", without("Blotto.quotient", Game.quotient)),
+    "a space's own cuts": (
+        "matching duel",
+        without("spaces.matchings.Matchings.violated", lambda *_: []),
+    ),
+    "the double oracle from a guess": (
+        "matching duel, greedy",
+        without("MatchingDuel.guess", nothing),
+    ),
+    "the double oracle beside cuts": (
+        "Blotto, one great field",
+        without(f"{RACE}.beside_cuts", nothing),
+    ),
+    "the double oracle before an LP": (
+        "ranking duel, geometric",
+        without(f"{RACE}.before_exact", nothing),
+    ),
+    "decomposing on a face": (
+        "Blotto, tables",
+        without(f"{DECOMPOSER}.Face", lambda space, point: Face(space, np.ones(space.dim))),
+    ),
+    "peeling off vertices": ("ranking duel", without(f"{DECOMPOSER}.offers", nothing)),
+    "a master of least squares": (
+        "Blotto, 51 fields",
+        without(f"{DECOMPOSER}.LeastSquaresMaster", CountedLinearMaster),
+    ),
+    "Lemke's warm start": (
+        "knapsack, 500 items",
+        without("engine.nash.restarts.RestartedLemke.starts", cold_starts),
+    ),
+    "dropping long paths": ("bimatrix", without("engine.nash.restarts.PATIENCE_WITHOUT", 1e9)),
+    "a look for a pure equilibrium": (
+        "bimatrix",
+        without("engine.nash.whole_matrix.pure_equilibrium", nothing),
+    ),
+    "turning to the whole matrix": (
+        "bimatrix, hide and seek",
+        without("engine.nash.sampling.heads_for_whole_matrix", nothing),
+    ),
+    "holding the integers": (
+        "Cournot, fixed costs",
+        without("engine.nash.fixed_integers.FixedIntegers.is_worthwhile", nothing),
+    ),
+    "temptations only when broken": (
+        "bimatrix, correlated",
+        without(
+            "engine.correlated.lazy_lp.LazyLP.solve", lambda lp: best_lottery(lp.sample, lp.weights)
+        ),
+    ),
+    "listing the strategies": ("best pure, small", without("engine.pure.search.LARGEST_LIST", 0)),
+    "cuts from swaps": (
+        "best pure, 2 players, any sign",
+        without("engine.pure.cuts.Cuts.against_swaps", no_cuts),
+    ),
+    "best responses from proposals": (
+        "best pure, 3 players, positive",
+        without(f"{TREE}.BranchAndCut.follow_best_responses", nothing),
+    ),
+    "branching by past falls": (
+        "best pure, 3 players, equal",
+        without(f"{TREE}.Branching.choose", most_fractional),
+    ),
+    "a HiGHS model that is kept": (
+        "models, whole relaxation",
+        without("spaces.integer_programs.plain_solver", nothing),
+    ),
+    "searching from the last strategy": (
+        "Cournot",
+        without("core.verification.best_reply", lambda space, direction, _: ask(space, direction)),
+    ),
+}
+
+
+def one_side(name: str, is_out: bool) -> dict[str, Any]:
+    workload, taken_out = MECHANISMS[name]
+    if not is_out:
+        return run(workloads(seed=1)[workload])
+    with taken_out():
+        return run(workloads(seed=1)[workload], CAP)
+
+
+def mechanisms() -> Iterator[dict[str, Any]]:
+    with ProcessPoolExecutor(2, get_context("fork"), initializer=share_one_core) as pool:
+        for name, (workload, _) in MECHANISMS.items():
+            ours, theirs = pool.map(one_side, [name, name], [False, True])
+            del ours["answers"], theirs["answers"]
+            yield {"game": workload, "mechanism": name, "gamekit": ours, "baseline": theirs}
