@@ -55,6 +55,7 @@ parts:
       - file: chapters/methods
       - file: chapters/formats
       - file: chapters/api
+      - file: chapters/package
       - file: chapters/results-index
       - file: chapters/speed
       - file: chapters/instructors

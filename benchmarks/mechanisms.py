@@ -13,8 +13,10 @@ from unittest.mock import patch
 
 import numpy as np
 
+import gamekit as gk
+from benchmarks.games import selection_game
 from benchmarks.measure import share_one_core
-from benchmarks.workloads import run, workloads
+from benchmarks.workloads import Workload, each, run, workloads
 from gamekit.algorithms.column_generation import LinearMaster
 from gamekit.algorithms.correlated import best_lottery
 from gamekit.core.game import Game
@@ -22,7 +24,7 @@ from gamekit.core.spaces import ask
 from gamekit.engine.decomposition.faces import Face
 from gamekit.engine.nash.restarts import RestartedLemke
 
-# For each game without the mechanism, in seconds. With it, none takes half as long.
+# For each game without the mechanism, in seconds.
 CAP = 12
 
 
@@ -98,9 +100,12 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
         "knapsack, 500 items",
         without("engine.nash.restarts.RestartedLemke.starts", cold_starts),
     ),
-    "dropping long paths": ("bimatrix", without("engine.nash.restarts.PATIENCE_WITHOUT", 1e9)),
+    "dropping long paths": (
+        "bimatrix, 200 by 200",
+        without("engine.nash.restarts.PATIENCE_WITHOUT", 1e9),
+    ),
     "a look for a pure equilibrium": (
-        "bimatrix",
+        "bimatrix, 50 by 50",
         without("engine.nash.whole_matrix.pure_equilibrium", nothing),
     ),
     "turning to the whole matrix": (
@@ -119,15 +124,15 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
     ),
     "listing the strategies": ("best pure, small", without("engine.pure.search.LARGEST_LIST", 0)),
     "cuts from swaps": (
-        "best pure, 2 players, any sign",
+        "best pure, knapsack",
         without("engine.pure.cuts.Cuts.against_swaps", no_cuts),
     ),
     "best responses from proposals": (
-        "best pure, 3 players, positive",
+        "best pure, knapsack",
         without(f"{TREE}.BranchAndCut.follow_best_responses", nothing),
     ),
     "branching by past falls": (
-        "best pure, 3 players, equal",
+        "best pure, knapsack",
         without(f"{TREE}.Branching.choose", most_fractional),
     ),
     "a HiGHS model that is kept": (
@@ -141,17 +146,24 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
 }
 
 
-def one_side(name: str, is_out: bool) -> dict[str, Any]:
-    workload, taken_out = MECHANISMS[name]
+def workload(name: str) -> Workload:
+    """On other games than the quick suite's usual ones. Searches vary, so they take many games."""
+    choices = [2], [50], [0.2, 0.5, 0.8], ["equal", "positive", "any sign"], [2, 3]
+    searches = Workload(each(selection_game, *choices), gk.best_pure)
+    return searches if name == "best pure, knapsack" else workloads(seed=1)[name]
+
+
+def one_side(mechanism: str, is_out: bool) -> dict[str, Any]:
+    name, taken_out = MECHANISMS[mechanism]
     if not is_out:
-        return run(workloads(seed=1)[workload])
+        return run(workload(name))
     with taken_out():
-        return run(workloads(seed=1)[workload], CAP)
+        return run(workload(name), CAP)
 
 
 def mechanisms() -> Iterator[dict[str, Any]]:
     with ProcessPoolExecutor(2, get_context("fork"), initializer=share_one_core) as pool:
-        for name, (workload, _) in MECHANISMS.items():
-            ours, theirs = pool.map(one_side, [name, name], [False, True])
+        for mechanism, (name, _) in MECHANISMS.items():
+            ours, theirs = pool.map(one_side, [mechanism] * 2, [False, True])
             del ours["answers"], theirs["answers"]
-            yield {"game": workload, "mechanism": name, "gamekit": ours, "baseline": theirs}
+            yield {"game": name, "mechanism": mechanism, "gamekit": ours, "baseline": theirs}

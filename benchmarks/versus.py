@@ -75,6 +75,8 @@ def side_by_side(workers: list[Any], name: str) -> list[Result]:
 
 def fault(old: Result, new: Result) -> str:
     """What is wrong with the checkout's result, if anything."""
+    if old["status"] == new["status"] == "capped":  # some random games are very hard
+        return ""
     if new["status"] != "solved":
         return new["status"]
     if old["status"] != "solved":
@@ -120,7 +122,7 @@ def main(arguments: list[str] | None = None) -> int:
             export(options.commit, Path(folder))
         except subprocess.CalledProcessError as error:
             parser.error(f"cannot read {options.commit}: {error.stderr.decode().strip()}")
-        print(f"{'CPU seconds':34} {options.commit[:9]:>9} {'checkout':>9} {'ratio':>6}")
+        print(f"{'CPU seconds':42} {options.commit[:9]:>9} {'checkout':>9} {'ratio':>6}")
         for name, old, new in compared(Path(folder), names, options.seed):
             ratio, remark = math.nan, fault(old, new)
             faults += bool(remark)
@@ -128,7 +130,7 @@ def main(arguments: list[str] | None = None) -> int:
                 ratios.append(ratio := new["seconds"] / old["seconds"])
             remark = remark or (f"then: {old['status']}" if old["status"] != "solved" else "")
             times = f"{old['seconds']:9.3f} {new['seconds']:9.3f} {ratio:6.2f}"
-            print(f"{name:34} {times}  {remark}".rstrip(), flush=True)
+            print(f"{name:42} {times}  {remark}".rstrip(), flush=True)
     mean = statistics.geometric_mean(ratios) if ratios else math.nan
     print(f"Geometric mean of {len(ratios)} ratios: {mean:.2f}. Faults: {faults}.")
     return int(faults > 0)

@@ -1,4 +1,4 @@
-"""The quick suite: a few games for each method and each mechanism, in about a minute and a half.
+"""The quick suite: a few games for each method and each mechanism, in about two minutes.
 
 A workload is a few games and one call. Its time is their total, since the path of a search on any
 one game is a matter of luck. It uses only public names, so that any commit can run it.
@@ -76,6 +76,7 @@ def zero_sum(seeds: range) -> dict[str, Workload]:
 
 def general_sum(seeds: range) -> dict[str, Workload]:
     knapsack, matrix, firms = games.knapsack, gk.MatrixGame.random, gk.LotSizingGame.random
+    many = range(2 * seeds.start, 2 * seeds.stop)
     return {
         "knapsack, small": Workload(each(knapsack, [2, 3], [20], [0.5], [True], seeds)),
         "knapsack, 500 items": Workload(each(knapsack, [2], [500], [0.5], [True], seeds)),
@@ -84,7 +85,8 @@ def general_sum(seeds: range) -> dict[str, Workload]:
         "knapsack, correlated": Workload(
             each(knapsack, [2, 3], [30], [0.5], [True], seeds[:4]), gk.solve_correlated
         ),
-        "bimatrix": Workload(seeded(matrix, seeds, 50, 50) + seeded(matrix, seeds, 200, 200)),
+        "bimatrix, 50 by 50": Workload(seeded(matrix, many, 50, 50)),
+        "bimatrix, 200 by 200": Workload(seeded(matrix, many, 200, 200)),
         "bimatrix, hide and seek": Workload(
             each(games.matrix, [400], [400], ["hide and seek"], [False])
         ),
@@ -128,7 +130,7 @@ def pure(seeds: range) -> dict[str, Workload]:
     for kind in "equal", "positive", "any sign":
         for players, items in (2, 50), (3, 25):
             makers = each(select, [players], [items], [0.2, 0.5, 0.8], [kind], seeds[:1])
-            found[f"best pure, {players} players, {kind}"] = Workload(makers, best)
+            found[f"best pure, knapsack, {players} players, {kind}"] = Workload(makers, best)
     wide = each(games.quadratic_game, [4], [12], [True, False], seeds[:3])
     return found | {
         "best pure, small": Workload(each(select, [2], [8], [0.5], ["any sign"], seeds), best),

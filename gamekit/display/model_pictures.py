@@ -16,7 +16,7 @@ from gamekit.display.style import COLORS
 from gamekit.display.summary import Summary
 
 MOST_PANELS = 24
-MOST_BARS = 6  # whose bars stand side by side
+MOST_SIDE_BY_SIDE = 6  # whose bars stand side by side
 
 
 class Mean(NamedTuple):
@@ -59,7 +59,11 @@ def grouped(game: games.IntegerGame, found: Summary) -> list[list[Mean]]:
             key: Any = name, shape
             if not shape and (is_crowded or stems[without_numbers(name)] == 1):
                 key = without_numbers(name)
-            elif name == placeholder(i) or len(shape) > 1 or (shape and len(everybody) > MOST_BARS):
+            elif (
+                name == placeholder(i)
+                or len(shape) > 1
+                or (shape and len(everybody) > MOST_SIDE_BY_SIDE)
+            ):
                 key = name, p
             if np.size(means[name]):
                 groups[key].append(Mean(p, name, np.asarray(means[name])))

@@ -69,10 +69,13 @@ def under(text: str, delimiters: str, titles: Sequence[str]) -> Sheet | None:
     return None
 
 
-def not_found(text: str, titles: Sequence[str]) -> GameError:
+def titled(text: str, delimiters: str, titles: Sequence[str]) -> Sheet:
+    """`under`, for titles that the user has given, and that therefore have to be there."""
+    if (sheet := under(text, delimiters, titles)) is not None:
+        return sheet
     first = next((line for line in text.split("\n") if line.strip()), "")
     wanted = " and ".join(map(repr, titles))
-    return GameError(f"no row has the headers {wanted}; the first is {inputs.show(first)}")
+    raise GameError(f"no row has the headers {wanted}; the first is {inputs.show(first)}")
 
 
 def adjoin(row: Row, below: Row) -> bool:

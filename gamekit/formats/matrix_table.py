@@ -60,9 +60,7 @@ def without_remarks(rows: list[Row]) -> list[Row]:
 
 def chosen(text: str, delimiters: str, titles: Sequence[str]) -> tuple[str, Row, list[Row], bool]:
     """The delimiter, these headers, the cells below them, and whether labels come first."""
-    table = headers.under(text, delimiters, titles)
-    if table is None:
-        raise headers.not_found(text, titles)
+    table = headers.titled(text, delimiters, titles)
     places = table.places(titles)
     first = min(at for row in table.rows for at, cell in enumerate(row) if cell.text)
     side = cells.column(table.rows, first)

@@ -52,9 +52,7 @@ def chosen(
         if sheet.header:
             headers.refuse_doubtful_top(sheet, places[-1])
         return sheet, places
-    named = headers.under(text, delimiters, titles)
-    if named is None:
-        raise headers.not_found(text, titles)
+    named = headers.titled(text, delimiters, titles)
     return named, named.places(titles)
 
 

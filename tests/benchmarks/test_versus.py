@@ -22,6 +22,8 @@ def result(seconds=1.0, answers=(0.5, None), status="solved"):
         (result(), result(answers=(0.6, None)), "another answer: 0.6 for 0.5"),
         (result(), result(answers=(0.5, 0)), "another answer: 0 for None"),
         (result(), result(0.1, status="wrong"), "wrong"),
+        (result(), result(status="capped"), "capped"),
+        (result(status="capped"), result(status="capped"), ""),
         (result(0, (None, None), "AttributeError"), result(), ""),
     ],
 )
@@ -49,9 +51,8 @@ def test_a_commit_runs_beside_the_checkout_and_nothing_is_saved():
 
 
 def test_every_mechanism_names_a_workload_and_something_to_take_out():
-    from benchmarks.mechanisms import MECHANISMS
-    from benchmarks.workloads import workloads
+    from benchmarks.mechanisms import MECHANISMS, workload
 
-    for workload, taken_out in MECHANISMS.values():
+    for name, taken_out in MECHANISMS.values():
         with taken_out():  # this fails if the name is gone
-            assert workload in workloads()
+            assert workload(name).makers

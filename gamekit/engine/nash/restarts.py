@@ -1,8 +1,9 @@
 """Lemke's algorithm from one start after another, until a path is short and its end accurate.
 
 The first start is the last sampled game's equilibrium, with the new strategies handicapped. That
-warm start makes WARMBUYS. Path lengths have a heavy tail, so a long path is
-dropped for one from a new prior. That makes RESTARTBUYS.
+warm start makes a large knapsack game over 2 times faster. Path lengths have a heavy tail, so a
+long path is dropped for one from a new prior. That makes a random 200 by 200 game over 4 times
+faster.
 """
 
 import math

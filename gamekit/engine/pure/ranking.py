@@ -42,19 +42,14 @@ class Ranking:
             return
         profile = tuple(map(pure, strategies))
         result = run.check(profile, (vectors, list(map(own, run.game.spaces, strategies))))
-        deviations = tuple(
-            (p, result.deviations[p]) for p in run.tolerance.exceeded(result.regrets)
-        )
+        objectors = run.tolerance.exceeded(result.regrets)
+        deviations = tuple((p, result.deviations[p]) for p in objectors)
         if result.regret > run.tolerance.largest:
             clock.tick()  # an oracle that was cut short has decided nothing
         if result.regret == math.inf:
             raise Stalled
         self.seen.add(key)
         if not deviations:
-            entry = (
-                -float(self.weights @ result.payoffs),
-                len(self.seen),
-                Candidate(profile, result),
-            )
-            heapq.heappush(self.waiting, entry)
+            value = float(self.weights @ result.payoffs)
+            heapq.heappush(self.waiting, (-value, len(self.seen), Candidate(profile, result)))
         run.record(event, result.regret, strategies=profile, deviations=deviations)

@@ -2,8 +2,8 @@
 
 An LP takes as long on a game with a pure equilibrium as on any other, while the double oracle is
 over at once if the supports are small. Nobody knows beforehand which case holds. So the double
-oracle is given a part of the effort, and whichever finishes first has the answer.
-RACEBUYS
+oracle is given a part of the effort, and whichever finishes first has the answer. Each of its three
+turns makes some game over 50 times faster.
 
 Effort is counted in oracle calls, not seconds, so that the answer does not depend on the machine.
 """

@@ -29,7 +29,7 @@ from gamekit.engine.zero_sum.growing_coordinates import GrowingLP
 from gamekit.engine.zero_sum.growing_submatrix import solve_on_submatrix
 
 # With more variables than this, an interior-point method beats the simplex method on exact
-# descriptions, which are very degenerate. IPMBUYS
+# descriptions, which are very degenerate. On a ranking duel it is over 2 times faster.
 SIMPLEX_VARIABLES = 300
 # Once the cuts have cost as many oracle calls as the exact LP would, it takes over.
 CALLS_PER_ROUND, CALLS_PER_VARIABLE = 20, 0.15
@@ -61,7 +61,7 @@ def compact_lp(run: Run) -> Profile:
 def relax(run: Run) -> Profile:
     """Solve on larger, simpler polytopes, and cut them. If that is slow, turn to the exact LP.
 
-    A game with symmetry is solved on its quotient. QUOTIENTBUYS
+    A game with symmetry is solved on its quotient. On equal fields that is over 50 times faster.
     """
     required(run.game, Relaxed, "relaxation")
     game, lift = bilinear_form(run.game).quotient()
