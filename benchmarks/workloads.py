@@ -18,6 +18,8 @@ from benchmarks.measure import ACCEPTED_REGRET, Solver, measure
 # Several times what any of these games needs.
 CAP = 40
 
+KINDS = ["equal", "positive", "any sign"]  # of the interactions in a knapsack game
+
 Maker = Callable[[], Any]
 
 
@@ -124,17 +126,33 @@ def models(seeds: range) -> dict[str, Workload]:
     }
 
 
+def worst_pure(game: Any) -> gk.Equilibrium | None:
+    return gk.best_pure(game, weights=-np.ones(len(game.spaces)))
+
+
+def last_pure(game: Any) -> gk.Equilibrium | None:
+    return [None, *gk.pure_equilibria(game)][-1]
+
+
 def pure(seeds: range) -> dict[str, Workload]:
     best, select, kidneys = gk.best_pure, games.selection_game, gk.KidneyExchangeGame.random
     found = {}
-    for kind in "equal", "positive", "any sign":
+    for kind in KINDS:
         for players, items in (2, 50), (3, 25):
             makers = each(select, [players], [items], [0.2, 0.5, 0.8], [kind], seeds[:1])
             found[f"best pure, knapsack, {players} players, {kind}"] = Workload(makers, best)
+    many = range(2 * seeds.start, 2 * seeds.stop)
     wide = each(games.quadratic_game, [4], [12], [True, False], seeds[:3])
     return found | {
         "best pure, small": Workload(each(select, [2], [8], [0.5], ["any sign"], seeds), best),
         "best pure, wide integers": Workload(wide, best),
+        "worst pure, kidney exchange": Workload(seeded(kidneys, many, 20), worst_pure),
+        "worst pure, knapsack": Workload(
+            each(select, [2, 3], [10], [0.5], KINDS, seeds[:2]), worst_pure
+        ),
+        "all pure, knapsack": Workload(
+            each(select, [2], [12], [0.5], ["positive", "any sign"], seeds[:3]), last_pure
+        ),
         "best pure, kidney exchange": Workload(seeded(kidneys, seeds[:3], 40), best),
     }
 
@@ -149,7 +167,7 @@ def run(workload: Workload, cap: float = CAP) -> dict[str, Any]:
     """The total time, the first status that is not "solved", and what any right answers share."""
     rows = [measure(make, workload.solver, cap, workload.accepted) for make in workload.makers]
     faults = [row for row in rows if row["status"] != "solved"]
-    shared = "welfare" if workload.solver is gk.best_pure else "value"
+    shared = "welfare" if workload.solver in (gk.best_pure, worst_pure, last_pure) else "value"
     return {
         "status": faults[0].get("error", faults[0]["status"]) if faults else "solved",
         "seconds": sum(row.get("seconds", 0) for row in rows),

@@ -114,7 +114,7 @@ broken.maximize = lambda self, direction: right(self, direction.clip(max=directi
 
 @pytest.mark.parametrize(
     ("name", "module", "space"),
-    [("dp-oracle", "allocations", "Allocations"), ("duels", "rankings", "Rankings")],
+    [("dp-oracle", "allocations", "Allocations"), ("knapsack", "knapsacks", "Knapsacks")],
 )
 def test_nbval_fails_when_an_oracle_is_broken(name, module, space, tmp_path):
     notebook = read(name)

@@ -57,6 +57,7 @@ class JointProgram:
         pattern = sizes + sizes.T
         self.first, self.second = np.array(sparse.triu(pattern).nonzero())
         factors = np.r_[self.first, self.second]
+        self.used = np.abs(self.linear) + np.bincount(factors, minlength=n) > 0
         self.linearized = boxes is not None or self.program.is_binary[factors].all()
         if self.linearized:
             extended = with_products(self.program, self.first, self.second, boxes is not None)

@@ -72,8 +72,8 @@ class Box(NamedTuple):
 def maximize(program: Program, seconds: float = math.inf, start: Array | None = None) -> Solution:
     """Raises `Infeasible` or `Unbounded`, or `Stopped` if it finds no point and proves neither.
 
-    A `start` that is nearly the best ends most boxes at once. A Cournot market is over 2 times faster
-    for it.
+    A `start` that is nearly the best ends most boxes at once. That makes a Cournot market over
+    2 times faster.
     """
     with np.errstate(all="ignore"):  # infinite bounds make NaNs, in entries that are never used
         try:

@@ -181,6 +181,19 @@ def test_kidney_exchange_in_maximal_strategies(seed):
     assert_agrees(game, strategies, payoff, random_weights(rng, 2))
 
 
+def test_ties_do_not_keep_the_search_for_the_worst_exchange_going(monkeypatch):
+    """Thousands of profiles transplant the same number, so a bound has to be rounded to be met."""
+    advance = pure.BranchAndCut.advance
+
+    def at_most_a_thousand_nodes(search):
+        assert search.visits < 1_000
+        advance(search)
+
+    monkeypatch.setattr(pure.BranchAndCut, "advance", at_most_a_thousand_nodes)
+    for seed in range(15):
+        assert gk.best_pure(gk.KidneyExchangeGame.random(20, seed=seed), weights=[-1, -1]).converged
+
+
 def test_whole_quantities_in_the_hundred_thousands():
     x, y = cp.Variable(integer=True), cp.Variable(integer=True)
     game = gk.IntegerGame([gk.Player(q, [q >= 0, q <= 3e5], q * (3e5 - x - y)) for q in (x, y)])

@@ -1,5 +1,6 @@
 """Functions and constraints that cvxpy reduces, judged by cvxpy's own values on full tables."""
 
+import functools
 import itertools
 import json
 import pickle
@@ -35,6 +36,7 @@ GRID = list(itertools.product(range(-1, 3), repeat=3))
 
 
 def table_payoff(players):
+    @functools.cache  # cvxpy is slow to evaluate
     def payoff(p, profile):
         for player, strategy in zip(players, profile, strict=True):
             player.variables.value = np.array(strategy, dtype=float)
@@ -53,13 +55,14 @@ def test_costs_in_a_game(name, zero_sum, tmp_path):
     strategies = [GRID, [(1, 0, 0), (0, 1, 0), (0, 0, 1)]]
     game = gk.IntegerGame(players)
     gk.save(game, tmp_path / "game.json")
+    payoff = table_payoff(players)
     for each in game, gk.load(tmp_path / "game.json"), pickle.loads(pickle.dumps(game)):
         eq = gk.solve(each)
-        brute.assert_equilibrium(eq, strategies, table_payoff(players))
+        brute.assert_equilibrium(eq, strategies, payoff)
         assert hasattr(eq, "value") == zero_sum
     if not zero_sum:
         found = [tuple(m.support[0] for m in eq.strategies) for eq in gk.pure_equilibria(game)]
-        assert sorted(found) == sorted(brute.pure_equilibria(strategies, table_payoff(players)))
+        assert sorted(found) == sorted(brute.pure_equilibria(strategies, payoff))
 
 
 @pytest.mark.parametrize("name", COSTS)

@@ -77,7 +77,7 @@ class BranchAndCut:
             value = -math.inf if proposal is None else proposal.value
             if node.branch is not None:
                 self.branching.learn(*node.branch, before - value, before - ranking.best_value)
-            node.priority, node.branch = -min(before, value), None
+            node.priority, node.branch = -min(before, lp.rounded_down(value)), None
             if proposal is None:
                 return []
             if -node.priority <= ranking.best_value + self.resolution:

@@ -54,6 +54,9 @@ class PlannerLP:
         self.unit = self.largest_gain / LP_OBJECTIVE
         program = capped(joint.program)
         self.first_bounds = program.lower[self.deciding], program.upper[self.deciding]
+        whole_terms = program.integer[: joint.variables] | ~joint.used
+        whole_gains = not (np.append(self.gains, self.constant) % 1).any()
+        self.is_whole = whole_terms.all() and whole_gains and self.largest_gain < 1e6
         self.resolution = RESOLUTION * self.largest_gain
 
         self.model = LinearProgram(
@@ -64,6 +67,15 @@ class PlannerLP:
             sparse.diags_array(scale) @ program.matrix, *(scale * side for side in program.sides)
         )
         self.first_cut = len(scale)
+
+    def rounded_down(self, value: float) -> float:
+        """If every profile has a whole value, then so may every bound.
+
+        Without this, the worst equilibrium of a small kidney exchange can take minutes.
+        """
+        if not (self.is_whole and math.isfinite(value)):
+            return value
+        return math.floor(value + 1e-3 + RESOLUTION * abs(value))
 
     def restrict(self, lower: Array, upper: Array) -> None:
         if self.model.highs.getNumRow() > self.first_cut + MOST_CUTS:
