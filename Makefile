@@ -9,6 +9,8 @@ COMMIT ?= HEAD
 # The tests run one process per core, and the problems are too small for threads to help.
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
+# They start hundreds of processes, which must not each compile SciPy again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book test test-browser test-install outputs versus bench clean
 

@@ -86,7 +86,7 @@ def test_every_kind_of_solve_on_the_lowest_versions(wheel, tmp_path):
 
 def test_pip_accepts_binders_environment_and_it_has_what_a_reader_needs_and_no_more():
     pip = [BINDER / "bin" / "python", "-m", "pip"]
-    post_build(PIP_DRY_RUN="1")
+    post_build("--dry-run")
     run(*pip, "check", cwd=ROOT)
 
     def versions(lines):

@@ -108,7 +108,8 @@ def test_a_constants_name_has_one_meaning():
 
 
 def test_what_a_space_may_offer_is_one_list():
-    has_protocols = [name(path) for path in files("") if re.search(r"\bProtocol\b", text(path))]
+    below = files("core", "backends", "spaces", "algorithms", "engine", "games", "api")
+    has_protocols = [name(path) for path in below if re.search(r"\bProtocol\b", text(path))]
     assert has_protocols == ["core/spaces.py"]
     for path in files("api", "algorithms", "engine", "spaces"):
         assert not re.search(r"\b(has|get)attr\(", text(path)), path

@@ -46,7 +46,9 @@ def chromium() -> Iterator[Browser]:
     path = next(filter(None, map(shutil.which, names)), None)
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[offline, "--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=[offline, "--disable-quic", "--disable-gpu"]
+        )
 
 
 def open_page(page: Page, address: str) -> None:

@@ -49,10 +49,11 @@ def install(python: Path, *arguments: str | Path) -> None:
     run(*UV, "pip", "install", "--python", python, *arguments, cwd=ROOT)
 
 
-def post_build(**variables: str) -> None:
+def post_build(*options: str, **variables: str) -> None:
     """Run Binder's script in Binder's environment."""
     path = f"{BINDER / 'bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}"
-    run(ROOT / "binder" / "postBuild", cwd=ROOT, PATH=path, VIRTUAL_ENV=str(BINDER), **variables)
+    script = ROOT / "binder" / "postBuild"
+    run(script, *options, cwd=ROOT, PATH=path, VIRTUAL_ENV=str(BINDER), **variables)
 
 
 def main() -> None:
