@@ -1,7 +1,7 @@
 """Chapter "Solving the sampled game": Lemke's algorithm, from a prior belief to the real game.
 
-The pivots are those of Lemke (1965), and the path that of van den Elzen and Talman (1996). At time
-theta each player best-responds to ``z + (1 - theta) * prior``, and her part of z sums to theta. On
+The pivots are those of Lemke (1965), and the path that of van den Elzen (1996). At time theta
+each player best-responds to ``z + (1 - theta) * prior``, and her part of z sums to theta. On
 the way, each strategy has either no probability z or no slack r against its player's best payoff.
 Begin at theta = 0, with theta as the entering variable.
 

@@ -40,7 +40,7 @@ class Claim(NamedTuple):
 def too_fine(program: Program, sizes: Array, scales: Array, stake: float) -> Array:
     """The integers of which one step is too small, beside the other terms, for a solver to see.
 
-    Left whole, they can keep SCIP busy for many seconds on a program of five variables.
+    Left whole, they can keep SCIP busy for many seconds on a program of a few variables.
     """
     rows, columns, values = program.entries
     steps = np.abs(values) * scales[columns] * (np.bincount(rows)[rows] > 1)
