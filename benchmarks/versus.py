@@ -6,6 +6,7 @@
 Both run this checkout's workloads, each in its own process, and begin each workload together.
 They share one core, so that whatever disturbs one side's CPU time disturbs the other's as much.
 The exit status is 1 if the checkout is over 20% slower on one, fails one, or has another answer.
+A change to a search sends each game down another path, so judge that on several seeds.
 """
 
 import argparse

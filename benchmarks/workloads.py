@@ -115,7 +115,10 @@ def models(seeds: range) -> dict[str, Workload]:
         "models, awkward units": Workload(each(shaped, big_ms, [30], two, [True])),
         "models, tiny quadratic": Workload(each(quadratic, [2], [4], [True, False], seeds[:4])),
         "models, concave integers": Workload(each(quadratic, [5], [10, 300], [True], two)),
-        "models, wide integers": Workload(each(quadratic, [5], [100_000], [True], two), accepted=1),
+        # Payoffs reach 1e12 here, and the default tolerance is up to 1e-10 of that.
+        "models, wide integers": Workload(
+            each(quadratic, [5], [100_000], [True], two), accepted=100
+        ),
         "models, not concave": Workload(each(quadratic, [5], [10], [False], two)),
         "models, lot-sizing": Workload(each(games.lot_sizing_as_published, [2, 3], [50], two)),
         "models, capacities": Workload(each(games.lot_sizing, [2, 4], [10], ["capacities"])),
