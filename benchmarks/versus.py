@@ -24,8 +24,8 @@ from typing import Any
 
 from benchmarks.measure import share_one_core
 from benchmarks.workloads import workloads
+from tools import ROOT
 
-ROOT = Path(__file__).parent.parent
 SLOWER = 1.2
 # A workload that looks slower is run this often in all, and each side's least time counts.
 TRIES = 3

@@ -86,7 +86,7 @@ class Master(ABC):
 
     def mixture(self) -> MixedStrategy | None:
         weights = np.where(self.weights > EXACT, self.weights, 0)
-        return mix(self.strategies[: len(weights)], weights) if weights.any() else None
+        return mix(self.strategies, weights) if weights.any() else None
 
 
 class LinearMaster(Master):

@@ -74,7 +74,7 @@ def correlated_equilibrium(run: Run, sample: Sample, solve_lp: Callable[[], Lott
 
 def best_lottery(sample: Sample, weights: Array) -> Lottery:
     """Step 1, with a column for every profile and a row for every temptation."""
-    lp = CorrelatedLP(sample, weights, np.full(len(weights), largest_entry(sample.payoffs)))
+    lp = CorrelatedLP(sample, weights)
     lp.add_profiles(np.array(list(itertools.product(*sample.numbers))))
     for numbers in sample.numbers:
         lp.add_temptations(list(itertools.permutations(numbers.tolist(), 2)))
@@ -84,8 +84,10 @@ def best_lottery(sample: Sample, weights: Array) -> Lottery:
 class CorrelatedLP:
     """Maximizes a weighted sum of payoffs. Row (s, t): whoever is told s gains nothing from t."""
 
-    def __init__(self, sample: Sample, weights: Array, units: Array) -> None:
-        """An LP with no profiles yet, and with each player's payoffs in a unit of her own."""
+    def __init__(self, sample: Sample, weights: Array, units: Array | None = None) -> None:
+        """An LP with no profiles yet. Each player's payoffs may have a unit of her own."""
+        if units is None:
+            units = np.full(len(weights), largest_entry(sample.payoffs))
         self.sample, self.weights, self.units = sample, weights / largest_entry(weights), units
         self.profiles = np.zeros((0, len(units)), dtype=int)
         self.rows: dict[tuple[int, int], None] = {}

@@ -10,7 +10,7 @@ import numpy as np
 from gamekit.algorithms.correlated import LP_NOISE, CorrelatedLP, Lottery
 from gamekit.algorithms.sample import Sample
 from gamekit.core.inputs import Array
-from gamekit.core.matrices import largest_entry, smallest_entry
+from gamekit.core.matrices import smallest_entry
 
 # The LP is built again if the payoffs in play differ from its units by more than this factor...
 RESCALE = 1e3
@@ -23,8 +23,7 @@ class LazyLP:
 
     def __init__(self, sample: Sample, weights: Array) -> None:
         self.sample, self.weights = sample, weights
-        units = np.full(len(weights), largest_entry(sample.payoffs))
-        self.lp = CorrelatedLP(sample, weights, units)
+        self.lp = CorrelatedLP(sample, weights)
         self.columns: set[tuple[int, ...]] = set()
 
     def add_profiles(self, profiles: list[tuple[int, ...]]) -> None:

@@ -33,7 +33,8 @@ def potential(run: Run) -> Profile:
     except GameError:
         run.check(each_alone(run.game))  # if one player's problem is at fault, this names her
         raise
-    return best_response(run, start=top)
+    strategies = [mixed.support[0] for mixed in top]
+    return best_response_dynamics(run, strategies, FixedIntegers(run.game).improved)
 
 
 def is_concave_qp(game: Game) -> bool:
