@@ -50,14 +50,14 @@ LISTS = ("--all-pure", "--all")
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="gamekit",
-        description="Find and check equilibria of games in .json, .csv, .nfg and .npy files.",
+        description="Find and check equilibria of games in .json, .csv, .nfg, .efg and .npy files.",
         epilog="Exit status: 0 success, 1 not converged or not an equilibrium, 2 bad input.",
     )
     top.add_argument("--version", action="version", version=f"gamekit {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
     solving = commands.add_parser("solve", help="find an equilibrium of each game")
     add = solving.add_argument
-    add("games", nargs="+", metavar="GAME", help="a .json, .csv, .nfg or .npy file")
+    add("games", nargs="+", metavar="GAME", help="a .json, .csv, .nfg, .efg or .npy file")
     add("--plot", metavar="FILE", help="draw the result in a .png, .svg, .pdf or .jpg file")
     questions = solving.add_mutually_exclusive_group()
     for flag, (_, help_text, _) in QUESTIONS.items():

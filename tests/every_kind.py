@@ -83,6 +83,17 @@ def shared_resources():
     assert sorted(gk.solve(gk.CongestionGame([[{0}, {1}]] * 2, [[1, 3], 2])).payoffs) == [-2, -1]
 
 
+def game_tree():
+    """Matching pennies, in which a match on heads pays 2."""
+    heads = gk.Decision(1, "guess", {"heads": (2, -2), "tails": (-1, 1)})
+    tails = gk.Decision(1, "guess", {"heads": (-1, 1), "tails": (1, -1)})
+    gk.save(gk.ExtensiveGame(gk.Decision(0, "hide", {"heads": heads, "tails": tails})), "coin.efg")
+    eq = gk.solve(gk.load("coin.efg"))
+    assert np.allclose(eq.behavior[0][1], [0.4, 0.6]) and len(eq.to_frame()) == 4
+    assert gk.solve(eq.game, method="cfr", tol=1e-3).converged
+    eq.plot().savefig("coin.png")
+
+
 def models():
     """Games of one player, each with its best payoff."""
     n, x, b = (
@@ -111,6 +122,7 @@ def main():
     by_name()
     three_firms()
     shared_resources()
+    game_tree()
     assert gk.solve(two_budgets()).payoffs == (18,)
     assert abs(gk.solve(one_hot_blotto()).value - 4 / 9) < 1e-6
     for method in "relax", "compact-lp", "double-oracle":

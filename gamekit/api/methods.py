@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from gamekit.algorithms.best_response_dynamics import has_potential
+from gamekit.algorithms.counterfactual_regret import counterfactual_regret
 from gamekit.algorithms.perturbed_leader import perturbed_leader
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
@@ -23,6 +24,7 @@ ZERO_SUM_METHODS: dict[str, Callable[..., Profile]] = {
     "double-oracle": double_oracle,
     "ellipsoid": ellipsoid,
     "perturbed-leader": perturbed_leader,
+    "cfr": counterfactual_regret,
 }
 METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
     "sgm": sgm,
@@ -46,6 +48,8 @@ def is_compact(space: Space) -> bool:
 
 def fastest_method(game: Game, has_start: bool) -> str:
     spaces = game.spaces
+    if game.starts_in_equilibrium and not has_start:
+        return "sgm"
     if not game.is_pairwise:
         return "best-response" if has_potential(game) else "sgm"
     if not game.zero_sum:

@@ -77,9 +77,10 @@ def solve(
     game : a game
     method : str
         ``"auto"`` takes the fastest that fits. For zero-sum games: ``"relax"``,
-        ``"compact-lp"``, ``"double-oracle"``, ``"ellipsoid"``, ``"perturbed-leader"``. For any
-        game: ``"sgm"``. For pairwise games: ``"sgm-pns"``, ``"m-sgm"``, and with a potential
-        ``"best-response"`` and ``"potential"``. For a `MatrixGame`: ``"lemke"``.
+        ``"compact-lp"``, ``"double-oracle"``, ``"ellipsoid"``, ``"perturbed-leader"``, and for
+        a tree ``"cfr"``. For any game: ``"sgm"``. For pairwise games: ``"sgm-pns"``, ``"m-sgm"``,
+        and with a potential ``"best-response"`` and ``"potential"``. For a `MatrixGame`:
+        ``"lemke"``.
     tol : float, optional
         The largest regret to accept, in units of payoff. The default follows the size of the
         payoffs in play, and the result's ``tol`` holds it. It is 1e-6 for payoffs of ordinary
@@ -109,7 +110,8 @@ def solve(
             For the same two: if true, every strategy in use is within `tol` of a best response.
         ``rounds``
             For ``"perturbed-leader"``: the most rounds to play, by default 10,000. Each is one
-            oracle call per player. Half the regret takes about four times the rounds.
+            oracle call per player. Half the regret takes about four times the rounds. For
+            ``"cfr"`` the default is 100,000.
 
     Examples
     --------

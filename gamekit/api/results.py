@@ -1,7 +1,9 @@
 """What the solvers return."""
 
 import copy
+from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,6 +21,7 @@ from gamekit.core.verification import examine
 from gamekit.display import figures, frames
 from gamekit.display.summary import Summary
 from gamekit.display.tables import report
+from gamekit.games.extensive import ExtensiveGame
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -58,6 +61,9 @@ class Result:
         scalar, and otherwise an array of the variable's shape. The named fields, keys or items of
         a game count as variables. Without any, there is one column ``strategy``. For a correlated
         equilibrium, a first column ``profile`` numbers the profiles, and the probability is theirs.
+
+        A tree's table has a row for each action, with the columns ``player``, ``infoset``,
+        ``reached`` (the probability that play comes to the set), ``action`` and ``probability``.
         """
         return frames.frame(self._summary())
 
@@ -122,6 +128,13 @@ class Independent(Result):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "strategies", labelled(self.game, self.strategies))
+
+    @cached_property
+    def behavior(self) -> tuple[dict[Hashable, Array], ...]:
+        """For a tree: ``behavior[p][infoset]`` holds the probabilities of that set's actions."""
+        if not isinstance(self.game, ExtensiveGame):
+            raise NoValue("only an ExtensiveGame has information sets; use `strategies`")
+        return self.game.behavior(self.strategies)
 
     def _play(self) -> tuple[Profile, None]:
         return self.strategies, None

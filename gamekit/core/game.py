@@ -1,6 +1,5 @@
 """One model for every game: a space for each player, and one kind of payoff between them."""
 
-import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -15,7 +14,7 @@ from gamekit.core.matrices import Matrix
 from gamekit.core.payoffs import Payoffs
 from gamekit.core.payoffs.pairwise import Matrices, Pairwise
 from gamekit.core.spaces import Checked, Space, Strategy, offers
-from gamekit.core.strategies import MixedStrategy, Profile, pure
+from gamekit.core.strategies import GivenByMean, MixedStrategy, Profile, pure
 from gamekit.core.variables import Variables, by_name, in_order
 
 
@@ -23,6 +22,7 @@ class Game:
     """Spaces and payoffs: all that a solver sees. Pairwise payoffs may be given as matrices."""
 
     names: Any = None  # of fields, pages, items and so on, for tables and plots
+    starts_in_equilibrium = False  # whether `default_start` is known to be one
 
     def __init__(
         self, spaces: Sequence[Space], payoffs: Payoffs | Mapping[tuple[int, int], Matrix]
@@ -52,6 +52,10 @@ class Game:
         if isinstance(strategy, Mapping) or set(strategy.keys()) == {x.name for x in variables}:
             return in_order(variables, strategy)
         return strategy
+
+    def as_mixture(self, p: int, entry: Any) -> MixedStrategy:
+        """What a reader means by an entry of a profile that is no `MixedStrategy`."""
+        return pure(entry)
 
     def default_start(self) -> str | Profile:
         """Where sampled generation begins unless told otherwise: a profile, or a start's name."""
@@ -129,7 +133,11 @@ def finite_part(game: Game, profile: Profile) -> Game:
 def legal_mixture(game: Game, p: int, mixed: MixedStrategy) -> MixedStrategy:
     if isinstance(game, InfiniteGame):
         return game.legal(p, mixed)
-    space, checked = game.spaces[p], copy.copy(mixed)
+    space = game.spaces[p]
+    if isinstance(mixed, GivenByMean) and mixed._space is space:
+        return mixed
+    checked = MixedStrategy.__new__(MixedStrategy)
+    checked.probabilities, checked.fractions = mixed.probabilities, mixed.fractions
     checked.support = tuple(game.without_names(p, strategy) for strategy in mixed.support)
     if offers(space, Checked):
         checked.support = tuple(map(space.check, checked.support))
@@ -151,8 +159,8 @@ def by_player(game: Game, name: str, entries: Any) -> list[Any]:
 def legal_profile(game: Game, strategies: Any, name: str = "strategies") -> Profile:
     profile = []
     for p, entry in enumerate(by_player(game, name, strategies)):
-        mixed = entry if isinstance(entry, MixedStrategy) else pure(entry)
         try:
+            mixed = entry if isinstance(entry, MixedStrategy) else game.as_mixture(p, entry)
             profile.append(legal_mixture(game, p, mixed))
         except GameError as error:
             raise GameError(f"illegal strategy for {game.player_names[p]}: {error}") from None

@@ -116,6 +116,17 @@ def items(name: str, data: Any, length: int | None = None) -> list[Any]:
     return entries
 
 
+def hashable(name: str, data: Any) -> Any:
+    """A label, with tuples for lists, which is how JSON gives them back."""
+    if isinstance(data, list):
+        return tuple(hashable(name, part) for part in data)
+    try:
+        hash(data)
+    except TypeError:
+        raise GameError(f"{name} is {show(data)}; expected a string, a number or a tuple") from None
+    return data
+
+
 def position(kind: str, names: Sequence[str], key: Any) -> int:
     """Of a player, a variable or a label, given its name or its number."""
     if isinstance(key, int | np.integer) and 0 <= key < len(names):

@@ -90,6 +90,32 @@ class Sized(Described, Protocol):
         """About how many variables it has. Exactly `dim`, if they are the coordinates."""
 
 
+class Decomposable(Space, Protocol):
+    """It has a closed form for the mixture with a given mean, which takes no oracle call."""
+
+    def mean_near(self, point: Array, /) -> Array:
+        """The mean of some mixture. If the point is one, but for rounding, it is that."""
+
+    def mixture(self, mean: Array, /) -> tuple[Sequence[Strategy], Array]:
+        """Pure strategies, and probabilities that give this mean."""
+
+
+class Sequential(Decomposable, Protocol):
+    """Its coordinates are a player's moves in a tree. The method "cfr" needs these passes."""
+
+    def action_values(self, direction: Array, behavior: Array, /) -> Array:
+        """What each move is worth, if she goes on from it by this behavior."""
+
+    def realization(self, behavior: Array, /) -> Array:
+        """The mean embedding of a behavior, which holds each move's probability at its set."""
+
+    def proportional(self, weights: Array, /) -> Array:
+        """The behavior in proportion to these weights."""
+
+    def set_sums(self, numbers: Array, /) -> Array:
+        """For each move, the sum over its information set."""
+
+
 class Relaxed(Space, Protocol):
     """The method "relax" tries the simpler polytope first."""
 
@@ -203,8 +229,16 @@ def require_space(name: str, space: Any) -> None:
     inputs.numbers(f"{name}.error", oracle_error(space), (), minimum=0, allow_infinite=True)
 
 
+class Mean(NamedTuple):
+    """It stands in for all the strategies of a mixture, in a space with no own term."""
+
+    vector: Array
+
+
 def embed(space: Space, strategy: Strategy) -> Array:
     """`space.embed`, with its result checked, since readers write their own spaces."""
+    if type(strategy) is Mean:
+        return strategy.vector
     vector = np.array(space.embed(strategy), dtype=float)
     if vector.shape != (space.dim,) or not np.isfinite(vector).all():
         inputs.numbers(f"embed({inputs.show(strategy)})", vector, (space.dim,))

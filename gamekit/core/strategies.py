@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from gamekit.core import inputs, variables
 from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
-from gamekit.core.spaces import Space, Strategy
+from gamekit.core.spaces import Decomposable, Mean, Space, Strategy
 from gamekit.core.tables import Report, lottery
 
 CERTAIN = inputs.numbers("certainty", [1], (1,))
@@ -57,6 +58,10 @@ class MixedStrategy:
         self.probabilities = probabilities[used]
         self.probabilities.flags.writeable = False
 
+    def _in_brief(self) -> "MixedStrategy":
+        """As few terms as give the same mean embedding."""
+        return self
+
     def sample(self, rng: Any = None) -> Strategy:
         """Draw a pure strategy. `rng` is a NumPy generator or a seed."""
         return self.support[inputs.generator(rng).choice(len(self.support), p=self.probabilities)]
@@ -84,6 +89,31 @@ class MixedStrategy:
 
     def _repr_html_(self) -> str:
         return self._report().html()
+
+
+class GivenByMean(MixedStrategy):
+    """A mixture whose pure strategies are listed only if somebody reads them.
+
+    A check needs the mean alone. In a large tree, the list would take far longer than the solve.
+    """
+
+    def __init__(self, space: Decomposable, mean: Array) -> None:
+        self._space, self._mean = space, mean
+
+    @cached_property
+    def _listed(self) -> MixedStrategy:
+        return mix(*self._space.mixture(self._mean))
+
+    @cached_property
+    def support(self) -> tuple[Strategy, ...]:  # type: ignore[override]
+        return self._listed.support
+
+    @cached_property
+    def probabilities(self) -> Array:  # type: ignore[override]
+        return self._listed.probabilities
+
+    def _in_brief(self) -> MixedStrategy:
+        return pure(Mean(self._mean))
 
 
 Profile = tuple[MixedStrategy, ...]
@@ -117,5 +147,7 @@ def pure(strategy: Strategy) -> MixedStrategy:
 
 
 def average(function: Callable[[Any, Strategy], Any], space: Space, mixed: MixedStrategy) -> Any:
+    """Of `embed` or `own` or, if the mixture is not given by its mean, of any function."""
+    mixed = mixed._in_brief()
     pairs = zip(mixed.support, mixed.probabilities.tolist(), strict=True)
     return sum(chance * function(space, strategy) for strategy, chance in pairs)

@@ -63,7 +63,7 @@ def assess(
     for p, space in enumerate(game.spaces):
         direction = directions.of(p)
         payoffs.append(float(owns[p] + direction @ means[p]))
-        support = profile[p].support if profile else ()
+        support = profile[p]._in_brief().support if profile else ()
         current = support[0] if len(support) == 1 else None
         with clock.Turn(len(game.spaces) - p):
             deviations.append(best_reply(space, direction, current))
@@ -96,7 +96,7 @@ def examine(game: Game, profile: Profile, check: Verification) -> Verification:
     """
     if check._examined:
         return check
-    finite = finite_part(game, profile)
+    finite, profile = finite_part(game, profile), tuple(each._in_brief() for each in profile)
     kind, pairs = finite.payoff_kind, list(zip(finite.spaces, profile, strict=True))
     means, extents = zip(*(mean_and_extent(*pair) for pair in pairs), strict=True)
     has_dust = any(mixed.probabilities.min() < DUST for mixed in profile)

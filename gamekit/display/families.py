@@ -10,7 +10,7 @@ from gamekit.core.game import Game
 from gamekit.core.spaces import Strategy
 from gamekit.core.tables import literal
 from gamekit.core.variables import in_one_cell, is_plain
-from gamekit.display import model_pictures, network_pictures, pictures
+from gamekit.display import model_pictures, network_pictures, pictures, tree_pictures
 from gamekit.display.summary import Summary
 from gamekit.games.networks import NetworkGame
 
@@ -49,6 +49,10 @@ def edges_and_nodes(game: NetworkGame, p: int, route: Strategy) -> str:
     return f"{' > '.join(map(literal, nodes))}, by the edges {literal(route)}"
 
 
+def moves_made(game: games.ExtensiveGame, p: int, plan: Strategy) -> str:
+    return ", ".join(f"{game.set_name(p, name)}: {literal(action)}" for name, action in plan)
+
+
 class View(NamedTuple):
     draw: Callable[[Any, Summary], Any] = pictures.coordinates  # returns a Matplotlib figure
     describe: Callable[[Any, int, Strategy], str] = plain_strategy  # one pure strategy, in words
@@ -68,6 +72,7 @@ VIEWS: dict[type, View] = {
     games.LotSizingGame: View(pictures.lot_sizing, setups_and_sales),
     games.CongestionGame: View(network_pictures.resources),
     NetworkGame: View(network_pictures.network, edges_and_nodes),
+    games.ExtensiveGame: View(tree_pictures.tree, moves_made),
     games.IntegerGame: View(model_pictures.variables, named_variables, has_columns=True),
 }
 

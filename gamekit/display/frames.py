@@ -1,16 +1,29 @@
 """A result as a pandas table."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from gamekit.core.spaces import Strategy
 from gamekit.core.tables import distinct
 from gamekit.display.summary import Summary
+from gamekit.games import ExtensiveGame
+
+
+def behavior_rows(found: Summary, game: ExtensiveGame) -> Iterator[tuple[Any, ...]]:
+    reach = game.reach(found.strategies)
+    for p, behavior in enumerate(game.behavior(found.strategies)):
+        for (name, chances), reached in zip(behavior.items(), reach[p], strict=True):
+            for action, chance in zip(game.spaces[p].actions[name], chances, strict=True):
+                yield game.player_names[p], name, reached, action, chance
 
 
 def frame(found: Summary) -> Any:
     import pandas as pd  # slow to import
 
     game = found.game
+    if isinstance(game, ExtensiveGame) and found.joint is None:
+        columns = ["player", "infoset", "reached", "action", "probability"]
+        return pd.DataFrame(behavior_rows(found, game), columns=columns)
 
     def row(p: int, chance: float, strategy: Strategy, **first: int) -> dict[str, Any]:
         facts = first | {"player": game.player_names[p], "probability": chance}

@@ -8,10 +8,10 @@ from gamekit.api.session import require_current
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-from gamekit.formats import answers, files, native, nfg, npy, spreadsheet
+from gamekit.formats import answers, efg, files, native, nfg, npy, spreadsheet
 
-READERS = {".json": native.read, ".nfg": nfg.read, ".npy": npy.read}
-WRITERS = {".json": native.write, ".nfg": nfg.write}
+READERS = {".json": native.read, ".nfg": nfg.read, ".efg": efg.read, ".npy": npy.read}
+WRITERS = {".json": native.write, ".nfg": nfg.write, ".efg": efg.write}
 SPREADSHEETS = (".csv", ".tsv", ".txt")
 
 
@@ -23,7 +23,7 @@ def load(
     decimal: str | None = None,
     columns: Any = None,
 ) -> Game:
-    """Read a game from a ``.json``, ``.csv``, ``.nfg`` or ``.npy`` file.
+    """Read a game from a ``.json``, ``.csv``, ``.nfg``, ``.efg`` or ``.npy`` file.
 
     The keywords are for spreadsheets, which may also be named ``.tsv`` or ``.txt``.
 
@@ -64,8 +64,9 @@ def load(
 def save(game: Game | Result, path: str | os.PathLike[str]) -> None:
     """Write a game of a built-in family to a ``.json`` file that `load` reads back exactly.
 
-    A `MatrixGame` or a `NormalFormGame` can also go to an ``.nfg`` file, for Gambit.
-    Given a result in place of the game, write the answer that ``gamekit verify`` checks.
+    A `MatrixGame` or a `NormalFormGame` can also go to Gambit's ``.nfg`` file, and an
+    `ExtensiveGame` to its ``.efg`` file. Given a result in place of the game, write the answer that
+    ``gamekit verify`` checks.
 
     If saving fails, a file that was already there stays as it was.
 
@@ -85,8 +86,8 @@ def save(game: Game | Result, path: str | os.PathLike[str]) -> None:
             text = WRITERS[file.suffix.lower()](game)
         elif isinstance(game, Game):
             raise GameError(
-                "games are saved as JSON, or as full tables for Gambit; expected a name that ends "
-                "in .json or .nfg"
+                "games are saved as JSON, or as tables and trees for Gambit; expected a name that "
+                "ends in .json, .nfg or .efg"
             )
         elif file.suffix.lower() == ".json":
             text = answers.write(game) + "\n"

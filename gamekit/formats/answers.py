@@ -16,7 +16,8 @@ from gamekit.core.variables import is_plain
 from gamekit.core.verification import Verification
 from gamekit.formats import files
 from gamekit.formats.native_parts import write_variables
-from gamekit.games import IntegerGame
+from gamekit.formats.native_trees import read_behavior, write_behavior
+from gamekit.games import ExtensiveGame, IntegerGame
 from gamekit.spaces.production_plans import Plan
 
 
@@ -79,7 +80,10 @@ def as_data(found: Result) -> dict[str, Any]:
     if isinstance(found, Independent):
         if found.bound is not None:
             data["bound"] = finite(found.bound)
-        data["strategies"] = list(map(mixture_data, found.strategies))
+        if isinstance(found.game, ExtensiveGame):
+            data["strategies"] = list(map(write_behavior, found.game.spaces, found.behavior))
+        else:
+            data["strategies"] = list(map(mixture_data, found.strategies))
     elif isinstance(found, CorrelatedEquilibrium):
         data |= {"profiles": [*map(encoded, found.profiles)], "probabilities": found.probabilities}
     return data
@@ -112,8 +116,11 @@ def check(game: Game, data: dict[str, Any]) -> Verification:
     if "profiles" in data:
         profiles = inputs.items("profiles", data["profiles"])
         return verify_correlated(game, MixedStrategy(profiles, data.get("probabilities")))
-    profile = []
+    profile: list[Any] = []
     for p, entry in enumerate(by_player(game, "strategies", data["strategies"])):
+        if isinstance(game, ExtensiveGame) and isinstance(entry, dict) and "behavior" in entry:
+            profile.append(read_behavior(f"strategies[{p}]", entry))
+            continue
         files.keys(f"strategies[{p}]", entry, ["support", "probabilities"], ["fractions"])
         profile.append(MixedStrategy(entry["support"], entry["probabilities"]))
     return verify(game, profile)

@@ -11,11 +11,11 @@ from gamekit import games
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
-from gamekit.formats import files
+from gamekit.formats import files, native_trees
 from gamekit.formats import native_parts as parts
 
 VERSION = 3
-NEW_IN_VERSION_3 = ("normal-form", "congestion", "routing", "network-formation")
+NEW_IN_VERSION_3 = ("normal-form", "congestion", "routing", "network-formation", "extensive")
 
 
 def constructor_arguments(game: Game) -> Mapping[str, Any]:
@@ -46,6 +46,7 @@ FAMILIES = {
     "congestion": Family(games.CongestionGame, write=parts.write_congestion_game),
     "routing": Family(games.RoutingGame),
     "network-formation": Family(games.NetworkFormationGame),
+    "extensive": Family(games.ExtensiveGame, native_trees.read, native_trees.write),
     "integer": Family(games.IntegerGame, parts.read_integer_game, parts.write_integer_game),
 }
 
@@ -107,7 +108,7 @@ def caution_about_types(family: str, data: dict[str, Any]) -> None:
             caution_about_names(key, [name for side in value or [] for name in side or []])
         elif key in ("names", "player_names"):
             caution_about_names(key, value or [])
-        else:
+        elif key != "nodes":  # an action may well be called true
             numbers = [each | {"integer": None} for each in value] if key == "players" else value
             if parts.holds(numbers, bool):
                 files.caution(

@@ -37,6 +37,7 @@ PAYOFFS = {
     "congestion": (-2, -3),  # the first has no choice, and the second avoids her
     "routing": (-2, -2),  # both take the short road
     "network-formation": (-2, -6),  # they share a cost of 8
+    "extensive": (1 / 3, -1 / 3),  # she bluffs a third of the time
     "integer": (16, 16),  # Cournot quantities 4 and 4
 }
 BLOTTO = {"format": "gamekit/1", "game": "blotto", "troops": [6, 5], "weights": [1, 1, 1]}

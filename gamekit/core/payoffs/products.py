@@ -22,7 +22,7 @@ NUMBERS_AT_ONCE = 1_000_000
 
 
 class Tensor(NamedTuple):
-    """The terms in the coordinates of some three or more players. They pay the first of those."""
+    """The terms in the coordinates of some players, but not of two. They pay the first of those."""
 
     indices: Array  # a row for each term, with one coordinate of each of the players
     values: Array
@@ -43,7 +43,7 @@ class Products(Payoffs):
         self, matrices: Mapping[tuple[int, int], Matrix], tensors: Tensors, dims: list[int]
     ) -> None:
         self.pairs, self.tensors = matrices, tensors
-        offsets, degree = np.cumsum([0, *dims]), max(map(len, tensors))
+        offsets, degree = np.cumsum([0, *dims]), max(2, *map(len, tensors))
         terms = np.full((sum(len(each.values) for each in tensors.values()), degree), offsets[-1])
         places = ranges([len(each.values) for each in tensors.values()])
         for rows, (players, tensor) in zip(places, tensors.items(), strict=True):

@@ -1,4 +1,4 @@
-"""A mixture with a given mean: by the shortcuts in `faces`, or else by column generation."""
+"""A mixture with a given mean: in closed form, by a shortcut, or by column generation."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from gamekit.core.errors import GameError
 from gamekit.core.inputs import Array
 from gamekit.core.matrices import largest_entry
 from gamekit.core.spaces import (
+    Decomposable,
     HasOwnTerm,
     Hyperplane,
     Programmed,
@@ -18,7 +19,7 @@ from gamekit.core.spaces import (
     offers,
     oracle_error,
 )
-from gamekit.core.strategies import MixedStrategy, average, pure
+from gamekit.core.strategies import GivenByMean, MixedStrategy, average, pure
 from gamekit.engine.decomposition.faces import Face, peeled
 from gamekit.engine.decomposition.least_squares import LeastSquaresMaster
 
@@ -38,7 +39,10 @@ class Decomposer:
         if self.master is not None:
             return None
         space, face = self.space, Face(self.space, point)
-        if offers(space, Sized) and space.description_size == space.dim:
+        mixed: MixedStrategy | None
+        if offers(space, Decomposable):
+            mixed = GivenByMean(space, space.mean_near(point))
+        elif offers(space, Sized) and space.description_size == space.dim:
             mixed = peeled(face, point[face.used])
         else:
             master = LeastSquaresMaster(face, self.unit(point))

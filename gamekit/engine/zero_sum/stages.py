@@ -16,7 +16,15 @@ from gamekit.core.errors import GameError, Solved, Stalled
 from gamekit.core.game import Game
 from gamekit.core.inputs import Array
 from gamekit.core.run import Run
-from gamekit.core.spaces import Ability, Described, Description, Relaxed, Sized, offers
+from gamekit.core.spaces import (
+    Ability,
+    Decomposable,
+    Described,
+    Description,
+    Relaxed,
+    Sized,
+    offers,
+)
 from gamekit.core.strategies import Profile
 from gamekit.core.verification import examine
 from gamekit.engine.decomposition.decomposer import Decomposer
@@ -48,10 +56,11 @@ def compact_lp(run: Run) -> Profile:
     descriptions = described(game)  # one that is too large is refused before any other work
 
     def stages(check: Callable[[str, Profile], float]) -> None:
-        if not is_listed(game):
+        if is_listed(game):
+            if profile := solve_on_submatrix(game):
+                check("submatrix", profile)
+        elif not all(offers(space, Decomposable) for space in game.spaces):  # trees lose the race
             DoubleOracleRace(run).before_exact(max(space.dim for space in game.spaces))
-        elif profile := solve_on_submatrix(game):
-            check("submatrix", profile)
         for profile in cut_until_realizable(exact_lp(game, descriptions), Mixtures(game).near):
             check("compact LP", profile)
 
