@@ -45,7 +45,12 @@ parts:
       - file: chapters/multiplicative-weights
       - file: chapters/learning
       - file: chapters/swap-regret
-  - caption: Part V. Practice
+  - caption: Part V. Moving in turn
+    numbered: 1
+    chapters:
+      - file: chapters/sequence-form
+      - file: chapters/counterfactual-regret
+  - caption: Part VI. Practice
     numbered: 1
     chapters:
       - file: chapters/your-own-game

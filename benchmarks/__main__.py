@@ -8,7 +8,7 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-PEERS = ("nashpy", "quantecon", "pygambit")
+PEERS = ("nashpy", "quantecon", "pygambit", "open-spiel")
 PACKAGES = ("gamekit-book", "numpy", "scipy", "highspy", "pyscipopt", *PEERS)
 RESULTS = Path(__file__).parent.parent / "data" / "benchmarks"
 

@@ -31,6 +31,7 @@ from benchmarks.networks import network_formation, routing
 from benchmarks.oracle_calls import oracle_calls
 from benchmarks.sweep import sweep
 from benchmarks.time_limits import time_limits
+from benchmarks.trees import trees
 from gamekit.games.integer import as_integer_game
 
 Rows = Iterator[dict[str, Any]]
@@ -224,6 +225,7 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
-        three_way_knapsacks, routing, network_formation, normal_forms, time_limits, mechanisms,
+        three_way_knapsacks, routing, network_formation, normal_forms, trees, time_limits,
+        mechanisms,
     )
 }  # fmt: skip

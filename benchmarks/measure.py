@@ -4,6 +4,7 @@ Times are CPU seconds, which other work on the machine disturbs less than the cl
 needs `fork` and POSIX timers, so it does not run on Windows.
 """
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -81,6 +82,7 @@ def outcome(game: Any, answer: Any, accepted: float = ACCEPTED_REGRET) -> dict[s
 
 def child(make: Callable[[], Any], solver: Solver, cap: float, accepted: float, pipe: Any) -> None:
     warnings.simplefilter("ignore")
+    gc.freeze()  # or a collection copies every page of the parent, which takes 0.15 s
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     try:

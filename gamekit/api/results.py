@@ -134,7 +134,7 @@ class Independent(Result):
         """For a tree: ``behavior[p][infoset]`` holds the probabilities of that set's actions."""
         if not isinstance(self.game, ExtensiveGame):
             raise NoValue("only an ExtensiveGame has information sets; use `strategies`")
-        return self.game.behavior(self.strategies)
+        return self.game.behavior_of(self.strategies)
 
     def _play(self) -> tuple[Profile, None]:
         return self.strategies, None

@@ -11,7 +11,7 @@ from gamekit.games import ExtensiveGame
 
 def behavior_rows(found: Summary, game: ExtensiveGame) -> Iterator[tuple[Any, ...]]:
     reach = game.reach(found.strategies)
-    for p, behavior in enumerate(game.behavior(found.strategies)):
+    for p, behavior in enumerate(game.behavior_of(found.strategies)):
         for (name, chances), reached in zip(behavior.items(), reach[p], strict=True):
             for action, chance in zip(game.spaces[p].actions[name], chances, strict=True):
                 yield game.player_names[p], name, reached, action, chance

@@ -28,7 +28,7 @@ def strategy_table(found: Summary, p: int) -> Table:
 
 def behavior_tables(found: Summary, game: ExtensiveGame) -> list[Table]:
     tables, reach = [], game.reach(found.strategies)
-    for p, behavior in enumerate(game.behavior(found.strategies)):
+    for p, behavior in enumerate(game.behavior_of(found.strategies)):
         rows: list[tuple[str, ...]] = []
         for (name, chances), reached in zip(behavior.items(), reach[p][:MOST_SETS], strict=False):
             pairs = zip(game.spaces[p].actions[name], chances, strict=True)

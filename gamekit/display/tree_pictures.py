@@ -46,7 +46,7 @@ def top_of(game: ExtensiveGame) -> list[Drawn]:
 
 
 def tree(game: ExtensiveGame, found: Summary) -> Figure:
-    drawn, behavior = top_of(game), game.behavior(found.strategies)
+    drawn, behavior = top_of(game), game.behavior_of(found.strategies)
     children = defaultdict(list)
     for i, each in enumerate(drawn[1:], start=1):
         children[each.parent].append(i)

@@ -128,7 +128,7 @@ class ExtensiveGame(Game):
                 raise GameError(f"at the information set {name!r}: {error}") from None
         return GivenByMean(space, space.completed(behavior))
 
-    def behavior(self, profile: Profile) -> tuple[dict[Hashable, Array], ...]:
+    def behavior_of(self, profile: Profile) -> tuple[dict[Hashable, Array], ...]:
         """At a set that her own moves rule out, nothing is at stake, and she follows induction."""
         found = []
         for p, space in enumerate(self.spaces):

@@ -107,9 +107,7 @@ def shares(probabilities: tuple[Any, ...]) -> list[float]:
 
 def limit_nodes(count: int) -> None:
     if count > LARGEST_TREE:
-        raise GameError(
-            f"the game is too large: its tree has over {LARGEST_TREE:,} nodes, the limit"
-        )
+        raise GameError(f"the game is too large: its tree has over {LARGEST_TREE:,} nodes")
 
 
 def require_few_nodes(root: Any) -> None:

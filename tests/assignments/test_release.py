@@ -125,4 +125,4 @@ def test_the_short_course_has_all_that_it_builds_on(plan, goes_with):
 def test_a_course_of_two_lectures_a_week_has_all_that_it_builds_on(page, plan):
     listed = re.search(r"none of the rest builds: (.*?)\.", page)[1].lower()
     kept = plan.keys() - re.split(", | and ", listed)
-    assert len(kept) == 24 and all(plan[title][1] <= kept for title in kept)
+    assert len(kept) == 28 and all(plan[title][1] <= kept for title in kept)
