@@ -73,8 +73,8 @@ def tree(game: ExtensiveGame, found: Summary) -> Figure:
             shade, chance = GREY if p is None else color(p), chances[move]
             corner = [depth - 1, depth - 1, depth], [heights[parent], heights[i], heights[i]]
             ax.plot(*corner, color=shade, lw=0.6 + 2 * chance, alpha=1 if chance else 0.35)
-            label = f"{plain(literal(fork.actions[move]))}: {round(chance, 2):g}"
-            ax.annotate(label, (depth - 1, heights[i]), (4, 3), **small)
+            text = f"{plain(literal(fork.actions[move]))}: {round(chance, 2):g}"
+            ax.annotate(text, (depth - 1, heights[i]), (4, 3), **small)
         if not isinstance(node, Fork):
             payoffs = ", ".join(f"{float(x):.4g}" for x in node)
             ax.annotate(payoffs, spot, (4, 0), va="center", **small)
@@ -83,9 +83,8 @@ def tree(game: ExtensiveGame, found: Summary) -> Figure:
         else:
             ax.plot(*spot, "o", color=color(node.player), zorder=3)
             name = plain(game.set_name(node.player, node.infoset))
-            ax.annotate(
-                name, spot, (-4, -3), ha="right", va="top", color=color(node.player), **small
-            )
+            label = ax.annotate(name, spot, (-4, -4), ha="right", va="top", zorder=4, **small)
+            label.set(color=color(node.player), bbox={"fc": "white", "ec": "none", "pad": 0.5})
             sets[node.player, node.infoset].append(spot)
     for (p, _), spots in sets.items():
         style = {"arrowstyle": "-", "ls": ":", "color": color(p), "alpha": 0.7}
