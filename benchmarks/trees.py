@@ -122,7 +122,8 @@ def rounds_needed() -> int:
 
 def loading(path: Path) -> dict[str, Any]:
     began = time.process_time()
-    nodes = len(gk.load(path).nodes)
+    game: Any = gk.load(path)
+    nodes = len(game.nodes)
     seconds = time.process_time() - began
     return {"status": "solved", "seconds": seconds, "nodes": nodes, "bytes": path.stat().st_size}
 

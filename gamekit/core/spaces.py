@@ -104,13 +104,13 @@ class Sequential(Decomposable, Protocol):
     """Its coordinates are a player's moves in a tree. The method "cfr" needs these passes."""
 
     def action_values(self, direction: Array, behavior: Array, /) -> Array:
-        """What each move is worth, if she goes on from it by this behavior."""
+        """What each move is worth, if she goes on from it by this behaviour."""
 
     def realization(self, behavior: Array, /) -> Array:
-        """The mean embedding of a behavior, which holds each move's probability at its set."""
+        """The mean embedding of a behaviour, which holds each move's probability at its set."""
 
     def proportional(self, weights: Array, /) -> Array:
-        """The behavior in proportion to these weights."""
+        """The behaviour in proportion to these weights."""
 
     def set_sums(self, numbers: Array, /) -> Array:
         """For each move, the sum over its information set."""

@@ -111,7 +111,7 @@ class ExtensiveGame(Game):
         return tuple(strategy.items()) if isinstance(strategy, Mapping) else strategy
 
     def as_mixture(self, p: int, entry: Any) -> MixedStrategy:
-        """A dict is a behavior strategy."""
+        """A dict is a behaviour strategy."""
         if not isinstance(entry, Mapping):
             return pure(entry)
         space = self.spaces[p]

@@ -45,7 +45,7 @@ class TreePlans:
     Sequence 0 is the empty one, and the others are numbered by their last move, set by set. The
     arrays treat sequence 0 as the only action of one more set, which comes first.
 
-    A *behavior* has the same coordinates, and holds the probability of each last move at its set.
+    A *behaviour* has the same coordinates, and holds the probability of each last move at its set.
     """
 
     continuous = False
@@ -93,7 +93,7 @@ class TreePlans:
     def action_values(self, direction: Array, behavior: Array | None = None) -> Array:
         """The backward pass: what each move is worth, with all her moves that follow it.
 
-        Those are the best ones or, if a behavior is given, drawn from that.
+        Those are the best ones or, if a behaviour is given, drawn from that.
         """
         values = np.array(direction, dtype=float)
         for sequences, starts, parents in reversed(self.levels):
@@ -116,7 +116,7 @@ class TreePlans:
         return np.add.reduceat(numbers, self.firsts)[self.set_of]
 
     def proportional(self, weights: Array) -> Array:
-        """The behavior in proportion to these weights. It is even at a set that has none."""
+        """The behaviour in proportion to these weights. It is even at a set that has none."""
         totals = self.set_sums(weights)
         return np.divide(weights, totals, out=1 / self.sizes[self.set_of], where=totals > 0)
 
@@ -180,7 +180,7 @@ class TreePlans:
         return self.decode(self.completed(chosen))
 
     def completed(self, behavior: Array) -> Array:
-        """`realization`, for a reader's behavior, which may have only zeros at a set it avoids."""
+        """`realization`, for a reader's behaviour, which may have only zeros at a set it avoids."""
         mean = self.realization(behavior)
         is_missing = (mean[self.before] > 0) & (self.set_sums(behavior) == 0)
         for number in np.flatnonzero(is_missing)[:1]:
