@@ -9,6 +9,7 @@ from typing import Any
 
 import gamekit as gk
 from benchmarks import baselines, repeated_milp
+from benchmarks.commitment import commitment
 from benchmarks.games import (
     blotto_game,
     cournot_market,
@@ -225,7 +226,7 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         growth, many_troops, matching_duels, general_oracle, dense_matrices, sweep, cournot,
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
-        three_way_knapsacks, routing, network_formation, normal_forms, trees, time_limits,
-        mechanisms,
+        three_way_knapsacks, routing, network_formation, normal_forms, commitment, trees,
+        time_limits, mechanisms,
     )
 }  # fmt: skip

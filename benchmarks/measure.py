@@ -17,6 +17,7 @@ from collections.abc import Callable
 from typing import Any
 
 import gamekit as gk
+from gamekit.api.results import Commitment
 from gamekit.core.spaces import embed, oracle_error, worth
 
 ACCEPTED_REGRET = 1e-6
@@ -64,6 +65,12 @@ def outcome(game: Any, answer: Any, accepted: float = ACCEPTED_REGRET) -> dict[s
     """`None` claims that there is no pure equilibrium, which only another solver can check."""
     if answer is None:
         return {"status": "solved", "welfare": None}
+    if isinstance(answer, float):  # a leader's payoff, which another solver has to confirm
+        return {"status": "solved", "payoff": answer}
+    if isinstance(answer, Commitment):
+        is_best = gk.verify(game, answer.strategies).regrets[1 - answer.leader] <= accepted
+        status = "solved" if is_best and answer.converged else "wrong"
+        return {"status": status, "payoff": answer.payoffs[answer.leader]}
     is_equilibrium = regret(game, answer) <= accepted
     row: dict[str, Any] = {"status": "solved" if is_equilibrium else "wrong"}
     if hasattr(answer, "payoffs"):

@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Submodules may change between r
 """
 
 from gamekit.api.batch import solve_many
+from gamekit.api.commitment import solve_stackelberg
 from gamekit.api.correlated import solve_correlated
 from gamekit.api.decompose import decompose
 from gamekit.api.extreme import all_equilibria
@@ -36,6 +37,7 @@ from gamekit.games import (
     RankingDuel,
     RoutingGame,
     SearchTreeDuel,
+    SecurityGame,
 )
 from gamekit.spaces.polytopes import Polytope
 
@@ -68,6 +70,7 @@ __all__ = [
     "RankingDuel",
     "RoutingGame",
     "SearchTreeDuel",
+    "SecurityGame",
     "all_equilibria",
     "best_pure",
     "decompose",
@@ -78,5 +81,6 @@ __all__ = [
     "solve",
     "solve_correlated",
     "solve_many",
+    "solve_stackelberg",
     "verify",
 ]

@@ -17,6 +17,7 @@ from typing import Any, TextIO
 
 from gamekit import __version__
 from gamekit.api.batch import outcomes
+from gamekit.api.commitment import solve_stackelberg
 from gamekit.api.correlated import solve_correlated
 from gamekit.api.extreme import all_equilibria
 from gamekit.api.methods import METHODS
@@ -43,8 +44,13 @@ QUESTIONS: dict[str, tuple[Any, str, tuple[str, ...]]] = {
     "--best-pure": (best_pure, "find the pure equilibrium of highest welfare", LIMITS),
     "--all-pure": (pure_equilibria, "list every pure equilibrium, best first", LIMITS),
     "--all": (all_equilibria, "list every extreme equilibrium of a small matrix game", ()),
+    "--leader": (solve_stackelberg, "let this player, 0 or 1, commit first", (*LIMITS, "leader")),
 }
 LISTS = ("--all-pure", "--all")
+
+
+def name_or_number(player: str) -> str | int:
+    return int(player) if player.isdecimal() else player
 
 
 def parser() -> argparse.ArgumentParser:
@@ -61,9 +67,12 @@ def parser() -> argparse.ArgumentParser:
     add("--plot", metavar="FILE", help="draw the result in a .png, .svg, .pdf or .jpg file")
     questions = solving.add_mutually_exclusive_group()
     for flag, (_, help_text, _) in QUESTIONS.items():
-        questions.add_argument(
-            flag, dest="question", action="store_const", const=flag, help=help_text
-        )
+        if flag == "--leader":
+            questions.add_argument(flag, type=name_or_number, metavar="PLAYER", help=help_text)
+        else:
+            questions.add_argument(
+                flag, dest="question", action="store_const", const=flag, help=help_text
+            )
     add("--method", default="auto", help=f"auto (the default), {', '.join(METHODS)}")
     add("--time-limit", type=float, metavar="SECONDS", help="for each game")
     add("--seed", type=int, default=0, help="the same seed gives the same answer (default: 0)")
@@ -185,6 +194,8 @@ def check_options(args: argparse.Namespace) -> None:
 
 
 def run_solve(args: argparse.Namespace, out: TextIO) -> int:
+    if args.leader is not None:
+        args.question = "--leader"
     check_options(args)
     if WINDOWS:
         args.games, args.jobs = expanded(args.games), min(args.jobs, MOST_WINDOWS_JOBS)
@@ -230,6 +241,7 @@ def run_verify(args: argparse.Namespace, out: TextIO) -> int:
             report = files.to_json({"payoffs": check.payoffs} | regrets | summary)
         else:
             kind = "correlated" if "profiles" in data else "Nash"
+            kind = kind if data.get("leader") is None else "Stackelberg"
             title = f"{'A' if passed else 'NOT a'} {kind} equilibrium: "
             title += f"regret {check.regret:.3g}, tol {tol:g}"
             lines = zip(game.player_names, check.payoffs, check.regrets, strict=True)

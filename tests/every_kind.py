@@ -94,6 +94,16 @@ def game_tree():
     eq.plot().savefig("coin.png")
 
 
+def commitment():
+    """A guard is at the port three days in four, and the attacker's tie goes to the park."""
+    for schedules in None, [[0], [1]]:
+        gk.save(gk.SecurityGame([[0, -9], [0, -2]], [[0, 3], [0, 1]], 1, schedules), "guard.json")
+        plan = gk.solve_stackelberg(gk.load("guard.json"))
+        assert abs(plan.payoffs[0] + 1.5) < 1e-9 and plan.game.roster(plan).shape == (7, 1)
+    plan.plot().savefig("guard.png")
+    assert gk.solve_stackelberg(gk.KnapsackGame.random(2, 6)).converged
+
+
 def models():
     """Games of one player, each with its best payoff."""
     n, x, b = (
@@ -123,6 +133,7 @@ def main():
     three_firms()
     shared_resources()
     game_tree()
+    commitment()
     assert gk.solve(two_budgets()).payoffs == (18,)
     assert abs(gk.solve(one_hot_blotto()).value - 4 / 9) < 1e-6
     for method in "relax", "compact-lp", "double-oracle":

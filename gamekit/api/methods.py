@@ -10,9 +10,10 @@ from gamekit.algorithms.counterfactual_regret import counterfactual_regret
 from gamekit.algorithms.perturbed_leader import perturbed_leader
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
-from gamekit.core.game import Game
+from gamekit.core.game import Game, GuardingGame
 from gamekit.core.spaces import Described, Programmed, Relaxed, Sized, Space, offers
 from gamekit.core.strategies import Profile
+from gamekit.engine.commitment.deterrence import deterrence
 from gamekit.engine.nash.potential import best_response, is_concave_qp, potential
 from gamekit.engine.nash.sampling import by_supports, double_oracle, sgm
 from gamekit.engine.nash.whole_matrix import is_listed, pivot
@@ -33,6 +34,7 @@ METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
     "lemke": pivot,
     "best-response": best_response,
     "potential": potential,
+    "deterrence": deterrence,
 }
 # With more variables than this in a linear description, the oracles alone are quicker.
 COMPACT = 2_000
@@ -50,6 +52,8 @@ def fastest_method(game: Game, has_start: bool) -> str:
     spaces = game.spaces
     if game.starts_in_equilibrium and not has_start:
         return "sgm"
+    if isinstance(game, GuardingGame) and not has_start:
+        return "deterrence"
     if not game.is_pairwise:
         return "best-response" if has_potential(game) else "sgm"
     if not game.zero_sum:

@@ -80,7 +80,7 @@ def solve(
         ``"compact-lp"``, ``"double-oracle"``, ``"ellipsoid"``, ``"perturbed-leader"``, and for
         a tree ``"cfr"``. For any game: ``"sgm"``. For pairwise games: ``"sgm-pns"``, ``"m-sgm"``,
         and with a potential ``"best-response"`` and ``"potential"``. For a `MatrixGame`:
-        ``"lemke"``.
+        ``"lemke"``. For a `SecurityGame`: ``"deterrence"``.
     tol : float, optional
         The largest regret to accept, in units of payoff. The default follows the size of the
         payoffs in play, and the result's ``tol`` holds it. It is 1e-6 for payoffs of ordinary

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -177,6 +177,17 @@ class Equilibrium(Independent):
     """
 
     _title = "Nash equilibrium"
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Commitment(Independent):
+    """A leader's mixed strategy, and the follower's best response to it."""
+
+    leader: int
+    _title = "Stackelberg equilibrium"
+
+    def _summary(self) -> Summary:
+        return replace(super()._summary(), leader=self.leader, bound=self.bound)
 
 
 class SocialOptimum(Independent):

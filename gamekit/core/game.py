@@ -126,6 +126,25 @@ class InfiniteGame(Game):
         raise NotImplementedError
 
 
+class GuardingGame(Game):
+    """Player 1 picks a coordinate, and both payoffs depend only on player 0's mean there.
+
+    Then it is nearly enough to solve the zero-sum game in which player 0 only wants to deter.
+    """
+
+    def opposed(self) -> ZeroSumGame:
+        """The same spaces, where player 0 earns minus what player 1 does."""
+        raise NotImplementedError
+
+    def from_opposed(self, profile: Profile) -> Profile:
+        """An equilibrium of that game, made into what is usually one of this game."""
+        raise NotImplementedError
+
+    def ceilings(self, floor: float) -> Array:
+        """For each choice of player 1, the most that player 0 earns while it pays this `floor`."""
+        raise NotImplementedError
+
+
 def finite_part(game: Game, profile: Profile) -> Game:
     return game.covering(profile) if isinstance(game, InfiniteGame) else game
 

@@ -149,3 +149,9 @@ def largest_entry(matrix: Matrix) -> float:
 def smallest_entry(matrix: Array) -> float:
     """The size of the smallest entry that is not 0, or else 1."""
     return float(np.abs(matrix).min(initial=largest_entry(matrix), where=matrix != 0))
+
+
+def typical_entry(numbers: Array) -> float:
+    """The median size of those that are not 0, or else 1. A few huge ones do not move it."""
+    sizes = np.sort(np.abs(numbers[numbers != 0]))
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0

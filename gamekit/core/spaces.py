@@ -4,7 +4,7 @@ These are protocols: an object fits one by having its members, and needs no base
 """
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, Protocol, TypeGuard, TypeVar
 
@@ -65,6 +65,13 @@ class Listed(Space, Protocol):
 
     def listed(self) -> Sequence[Strategy]:
         """Every pure strategy, in the order of the coordinates that mark them."""
+
+
+class Enumerable(Space, Protocol):
+    """Such a player can be the follower in `solve_stackelberg`."""
+
+    def all_strategies(self) -> Iterable[Strategy]:
+        """Every pure strategy, in any order. Past a limit, the rest are not asked for."""
 
 
 class Description(NamedTuple):

@@ -53,6 +53,11 @@ def moves_made(game: games.ExtensiveGame, p: int, plan: Strategy) -> str:
     return ", ".join(f"{game.set_name(p, name)}: {literal(action)}" for name, action in plan)
 
 
+def named_targets(game: Game, p: int, strategy: Strategy) -> str:
+    named = game.with_names(p, strategy)["strategy"]
+    return (", ".join(map(str, named)) or "nothing") if p == 0 else str(named)
+
+
 class View(NamedTuple):
     draw: Callable[[Any, Summary], Any] = pictures.coordinates  # returns a Matplotlib figure
     describe: Callable[[Any, int, Strategy], str] = plain_strategy  # one pure strategy, in words
@@ -73,6 +78,7 @@ VIEWS: dict[type, View] = {
     games.CongestionGame: View(network_pictures.resources),
     NetworkGame: View(network_pictures.network, edges_and_nodes),
     games.ExtensiveGame: View(tree_pictures.tree, moves_made),
+    games.SecurityGame: View(pictures.security, named_targets),
     games.IntegerGame: View(model_pictures.variables, named_variables, has_columns=True),
 }
 

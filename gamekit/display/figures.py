@@ -16,6 +16,8 @@ def strategies(found: Summary) -> Any:
     title = found.title
     if not found.converged:
         title = f"NOT CONVERGED: regret {found.regret:.2g}"
+        if found.leader is not None:
+            title += f", payoff {found.payoff_text(found.leader)}, bound {found.bound:.6g}"
     if found.has_value:
         title += f", value {found.payoff_text(0)}"
     with styled():

@@ -18,6 +18,7 @@ from gamekit.games.duels import PlacementDuel
 Figure = Any  # Matplotlib's
 
 MOST_HISTOGRAMS = 6
+MOST_LABELS = 20
 GREY = "#555555"
 
 
@@ -191,4 +192,24 @@ def lot_sizing(game: games.LotSizingGame, found: Summary) -> Figure:
     axes[-1].set_xlabel("period")
     figure.align_ylabels()
     legend(figure, game.player_names)
+    return figure
+
+
+def security(game: games.SecurityGame, found: Summary) -> Figure:
+    figure, (ax,) = panels(1, height=3.6)
+    values, coverage, attacks = game.attacker[:, 1], mean(found, 0)[:-1], mean(found, 1)
+    ax.plot(values, coverage, "o", color=color(0), markersize=5, clip_on=False, label="a target")
+    rings = {"facecolors": "none", "edgecolors": color(1), "clip_on": False}
+    areas = np.where(attacks > 0, 60 + 200 * attacks / attacks.max(), 0)
+    ax.scatter(values, coverage, areas, label="attacked, by its chance", **rings)
+    if len(values) <= MOST_LABELS:
+        labels = defaultdict(list)  # equal targets share a point
+        for t, spot in enumerate(zip(values, coverage.round(3), strict=True)):
+            labels[spot].append(game.names[t] if game.names else str(t))
+        for spot, names in labels.items():
+            placing = {"textcoords": "offset points", "ha": "center", "fontsize": 8.5}
+            ax.annotate(plain(", ".join(names)), spot, (0, 9), **placing)
+    ax.set(xlabel="value to the attacker, if not covered", ylabel="coverage")
+    ax.set_ylim(0, 1.15 * coverage.max() or 1)
+    figure.legend(loc="outside lower center", ncols=2)
     return figure

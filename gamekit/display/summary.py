@@ -19,6 +19,8 @@ class Summary:
     converged: bool
     method: str
     has_value: bool  # whether the first payoff is the value of a zero-sum game
+    leader: int | None = None  # of a commitment
+    bound: float | None = None  # on what any commitment earns her
 
     def payoff_text(self, p: int) -> str:
         """Rounding error around zero is not a payoff worth showing."""

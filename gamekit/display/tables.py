@@ -62,5 +62,9 @@ def report(found: Summary) -> Report:
     value = f"value {found.payoff_text(0)}, " if found.has_value else ""
     heading = found.title if found.converged else "NOT CONVERGED: best profile so far"
     tol = f", tol {found.tol:g}" if found.tol > USUAL_TOL else ""
+    if found.leader is not None and found.bound is not None:
+        value += (
+            f"{printable(game.player_names[found.leader])} leads, bound {number(found.bound)}, "
+        )
     facts = f"{value}regret {found.regret:.2g}{tol}, method {found.method}"
     return Report(f"{heading} of {type(game).__name__}: {facts}", tables)

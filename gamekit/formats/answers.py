@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gamekit.api.commitment import verify_commitment
 from gamekit.api.correlated import verify_correlated
-from gamekit.api.results import CorrelatedEquilibrium, Equilibrium, Independent, Result
+from gamekit.api.results import Commitment, CorrelatedEquilibrium, Equilibrium, Independent, Result
 from gamekit.api.verify import verify
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
@@ -77,6 +78,8 @@ def as_data(found: Result) -> dict[str, Any]:
         everybody = [found.game.variables(p) for p in range(len(found.game.spaces))]
         if not all(map(is_plain, everybody)):
             data["variables"] = list(map(write_variables, everybody))
+    if isinstance(found, Commitment):
+        data["leader"] = found.leader
     if isinstance(found, Independent):
         if found.bound is not None:
             data["bound"] = finite(found.bound)
@@ -123,4 +126,6 @@ def check(game: Game, data: dict[str, Any]) -> Verification:
             continue
         files.keys(f"strategies[{p}]", entry, ["support", "probabilities"], ["fractions"])
         profile.append(MixedStrategy(entry["support"], entry["probabilities"]))
+    if data.get("leader") is not None:
+        return verify_commitment(game, profile, data["leader"])
     return verify(game, profile)

@@ -15,7 +15,14 @@ from gamekit.formats import files, native_trees
 from gamekit.formats import native_parts as parts
 
 VERSION = 3
-NEW_IN_VERSION_3 = ("normal-form", "congestion", "routing", "network-formation", "extensive")
+NEW_IN_VERSION_3 = (
+    "normal-form",
+    "congestion",
+    "routing",
+    "network-formation",
+    "extensive",
+    "security",
+)
 
 
 def constructor_arguments(game: Game) -> Mapping[str, Any]:
@@ -47,6 +54,7 @@ FAMILIES = {
     "routing": Family(games.RoutingGame),
     "network-formation": Family(games.NetworkFormationGame),
     "extensive": Family(games.ExtensiveGame, native_trees.read, native_trees.write),
+    "security": Family(games.SecurityGame),
     "integer": Family(games.IntegerGame, parts.read_integer_game, parts.write_integer_game),
 }
 

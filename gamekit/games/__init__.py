@@ -14,6 +14,7 @@ from gamekit.games.matrix import MatrixGame
 from gamekit.games.networks import NetworkFormationGame, RoutingGame
 from gamekit.games.normal_form import NormalFormGame
 from gamekit.games.polymatrix import PolymatrixGame
+from gamekit.games.security import SecurityGame
 from gamekit.games.tree_nodes import Chance, Decision
 
 __all__ = [
@@ -38,4 +39,5 @@ __all__ = [
     "RankingDuel",
     "RoutingGame",
     "SearchTreeDuel",
+    "SecurityGame",
 ]

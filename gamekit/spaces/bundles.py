@@ -14,11 +14,11 @@ from gamekit.core.spaces import Description
 Bundle = tuple[int, ...]  # its resources, in increasing order
 
 
-def as_bundle(name: str, resources: Any, count: int) -> Bundle:
+def as_bundle(name: str, resources: Any, count: int, kind: str = "resources") -> Bundle:
     listed = inputs.items(name, resources)
     numbers = inputs.integers(name, listed, (len(listed),), 0, count - 1).tolist()
     if len(set(numbers)) < len(numbers):
-        raise GameError(f"{name} is {inputs.show(numbers)}; expected different resources")
+        raise GameError(f"{name} is {inputs.show(numbers)}; expected different {kind}")
     return tuple(sorted(numbers))
 
 
@@ -39,6 +39,9 @@ class Bundles:
 
     def maximize(self, direction: Array) -> Bundle:
         return self.bundles[np.argmax(self.vectors @ direction)]
+
+    def all_strategies(self) -> Sequence[Bundle]:
+        return self.bundles
 
     def check(self, resources: Any) -> Bundle:
         if (bundle := as_bundle("the set", resources, self.dim)) not in self.bundles:

@@ -3,7 +3,7 @@
 import copy
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -83,6 +83,20 @@ class Paths:
         route = self.network.shortest_path(-direction, self.origin, self.destination)
         assert route is not None  # the game has checked that there is one
         return route
+
+    def all_strategies(self) -> Iterator[Route]:
+        """Depth first, along only those edges from which the destination is still in reach."""
+        (tails, heads), waiting = self.network.ends.T, [(self.origin, Route())]
+        while waiting:
+            at, route = waiting.pop()
+            if at == self.destination:
+                yield route
+                continue
+            is_visited = np.isin(tails, [self.origin, *heads[list(route)]])
+            backwards = self.network.graph(np.where(is_visited, np.inf, 1)).T
+            leads_on = np.isfinite(csgraph.dijkstra(backwards, indices=self.destination))
+            for e in np.flatnonzero((tails == at) & leads_on[heads]).tolist():
+                waiting.append((heads[e], (*route, e)))
 
     def check(self, route: Any) -> Route:
         listed, names = inputs.items("the route", route), self.network.nodes

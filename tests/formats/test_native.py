@@ -38,6 +38,7 @@ PAYOFFS = {
     "routing": (-2, -2),  # both take the short road
     "network-formation": (-2, -6),  # they share a cost of 8
     "extensive": (1 / 3, -1 / 3),  # she bluffs a third of the time
+    "security": (-18 / 11, 3 / 4),  # the coverage is 3/4 and 1/4, and the attacks 2/11 and 9/11
     "integer": (16, 16),  # Cournot quantities 4 and 4
 }
 BLOTTO = {"format": "gamekit/1", "game": "blotto", "troops": [6, 5], "weights": [1, 1, 1]}

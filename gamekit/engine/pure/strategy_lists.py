@@ -1,7 +1,7 @@
 """All of a player's strategies, where they are few."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,12 +43,71 @@ def listing(space: Programmed, box: Program) -> Listing:
             np.zeros(space.dim),
             space.listed().__getitem__,
         )
-    program = space.program
     free = np.flatnonzero(is_chosen(box) & (box.lower < box.upper))
     counts = (box.upper - box.lower + 1)[free].astype(int)
     points = np.tile(np.where(is_chosen(box), box.lower, 0), (counts.prod(), 1))
     if len(free):
         points[:, free] += np.transpose(np.unravel_index(np.arange(len(points)), counts))
+    return among(space, points)
+
+
+class TooMany(Exception):
+    """A search for the points of a program has used up its steps."""
+
+
+def whole_points(box: Program, steps: int) -> Iterator[Array]:
+    """Points for `among`, where few of a box's are feasible, as when one of 200 binaries is 1.
+
+    It sets one variable after another, to each value that leaves every row within reach.
+    """
+    order, point = np.flatnonzero(is_chosen(box)).tolist(), np.zeros(len(box.linear))
+    matrix = sparse.csc_array(box.matrix)
+    matrix.eliminate_zeros()
+    defining = [i for helper in box.helpers if helper.kind == "max" for i in helper.inputs]
+
+    # Both sides of each row become ``entries @ x <= side``. Its room is what the least sum leaves.
+    sides = np.r_[box.sides[1], -box.sides[0]]
+    sides[[*defining, *(i + matrix.shape[0] for i in defining)]] = np.inf
+    matrix = sparse.vstack([matrix, -matrix], format="csc")
+    above, below = matrix.maximum(0), matrix.minimum(0)
+    room = sides - above @ box.lower - below @ box.upper
+    room += 1e-9 * (np.abs(sides) + above @ np.abs(box.lower) - below @ np.abs(box.upper))
+    columns = []
+    for j in order:
+        part = slice(*matrix.indptr[j : j + 2])
+        rows, entries = matrix.indices[part], matrix.data[part]
+        cheapest = np.where(entries > 0, box.lower[j], box.upper[j])
+        columns.append((rows, entries, cheapest))
+
+    def values(depth: int) -> Iterator[bool]:
+        """Set the variable to each value in turn, and put the room back afterwards."""
+        j, (rows, entries, cheapest) = order[depth], columns[depth]
+        before = room[rows]
+        reach = cheapest + before / entries
+        lowest = math.ceil(reach[entries < 0].max(initial=box.lower[j]))
+        highest = math.floor(reach[entries > 0].min(initial=box.upper[j]))
+        for value in range(lowest, highest + 1):
+            point[j], room[rows] = value, before - entries * (value - cheapest)
+            yield True
+        room[rows] = before
+
+    stack: list[Iterator[bool]] = [iter([True])]
+    for _ in range(steps):
+        clock.tick()
+        if not next(stack[-1], False):
+            stack.pop()
+            if not stack:
+                return
+        elif len(stack) > len(order):
+            yield point.copy()
+        else:
+            stack.append(values(len(stack) - 1))
+    raise TooMany
+
+
+def among(space: Programmed, points: Array) -> Listing:
+    """The strategies among these points, in which only the chosen variables are set."""
+    program = space.program
     if program.helpers:
         needs_solver = (program.is_hidden & ~program.integer).any()
         for point in points:
