@@ -50,6 +50,7 @@ parts:
     chapters:
       - file: chapters/sequence-form
       - file: chapters/counterfactual-regret
+      - file: chapters/commitment
   - caption: Part VI. Practice
     numbered: 1
     chapters:

@@ -20,7 +20,7 @@ PENALTY = 1e4
 def lp_for_each_column(game: Any) -> float:
     (A, B), best = game.payoffs, -math.inf
     for t in range(A.shape[1]):
-        lp = linprog(-A[:, t], B.T - B[:, t], np.zeros(A.shape[1]), np.ones((1, len(A))), [1])
+        lp: Any = linprog(-A[:, t], B.T - B[:, t], np.zeros(A.shape[1]), np.ones((1, len(A))), [1])
         best = max(best, -lp.fun) if lp.success else best
     return float(best)
 
@@ -30,9 +30,9 @@ def lp_for_each_target(game: Any) -> float:
     n, best = len(game.attacker), -math.inf
     slopes, bare = sparse.diags_array(game.attacker @ [1, -1], format="csr"), game.attacker[:, 1]
     for t, (covered, lost) in enumerate(game.defender):
-        rows = sparse.vstack([slopes - slopes[[t] * n], np.ones((1, n))])
+        rows = sparse.vstack([slopes - slopes[[t] * n], sparse.csr_array(np.ones((1, n)))])
         costs = (lost - covered) * np.eye(1, n, t)[0]
-        lp = linprog(costs, rows, np.append(bare[t] - bare, game.guards), bounds=(0, 1))
+        lp: Any = linprog(costs, rows, np.append(bare[t] - bare, game.guards), bounds=(0, 1))
         best = max(best, lost - lp.fun) if lp.success else best
     return float(best)
 
@@ -47,7 +47,9 @@ def columns_for_each_target(game: Any) -> float:
         while True:
             patrols = np.transpose(columns)
             rows, total = np.c_[envy @ patrols, -np.ones(n)], [[1] * len(columns) + [0]]
-            lp = linprog(np.append(-gains[t] @ patrols, PENALTY), rows, np.zeros(n), total, [1])
+            lp: Any = linprog(
+                np.append(-gains[t] @ patrols, PENALTY), rows, np.zeros(n), total, [1]
+            )
             direction = gains[t] + lp.ineqlin.marginals @ envy
             column = space.embed(space.maximize(direction))
             if direction @ column <= -lp.fun + 1e-7:

@@ -35,7 +35,7 @@ from gamekit.core.strategies import MixedStrategy, average, mix, pure
 from gamekit.core.tolerance import NEGLIGIBLE, NOISE
 from gamekit.core.verification import Verification, contradiction, evaluate, forgiven, size_of
 
-# Two payoffs are tied if they differ by this share of their size, which an LP's rounding explains.
+# Two payoffs are tied if they differ by this share of their size, which rounding explains.
 TIED = 1e-11
 
 
@@ -82,7 +82,7 @@ def best_commitment(record: "Record") -> None:
 
                 # Step 3.
                 mixed, prices = lp.solve(t, unconstrained.bound - record.value)
-                record.consider(mixed)
+                record.consider(mixed, lp.held)
 
                 # Step 4.
                 offer = record.price(t, prices)
@@ -120,20 +120,25 @@ class Record:
         self.vectors = np.vstack([self.vectors, *(embed(self.space, s) for s in strategies)])
         self.owns = np.append(self.owns, [own(self.space, s) for s in strategies])
 
-    def outcomes(self, mixed: MixedStrategy) -> tuple[Array, Array]:
-        """For each response: what the leader earns, and how far the follower is from her best."""
+    def outcomes(self, mixed: MixedStrategy, held: int | None = None) -> tuple[Array, Array]:
+        """For each response: what the leader earns, and how far the follower is from her best.
+
+        A response that an LP has `held` to be best is allowed that LP's tolerance.
+        """
         _, gains, spoils, owns = self.responses
         mean = average(embed, self.space, mixed)
         followers = owns + spoils @ mean
         best, sizes = followers.argmax(), np.abs(owns) + self.spoil_sizes @ np.abs(mean)
         losses, sizes = followers[best] - followers, np.maximum(sizes, sizes[best])
         is_near = losses <= TIED * sizes
+        if held is not None:
+            is_near[held] = losses[held] <= FEASIBILITY * sizes[held]
         losses[is_near & (losses <= self.run.tolerance.for_size(sizes[is_near].max()) / 2)] = 0
         return average(own, self.space, mixed) + gains @ mean, losses
 
-    def consider(self, mixed: MixedStrategy) -> None:
+    def consider(self, mixed: MixedStrategy, held: int | None = None) -> None:
         """The follower breaks ties for the leader, and her oracle checks the response."""
-        earnings, losses = self.outcomes(mixed)
+        earnings, losses = self.outcomes(mixed, held)
         t = int(np.where(losses == 0, earnings, -math.inf).argmax())
         if earnings[t] > self.value:
             response = pure(self.responses.strategies[t])
@@ -212,10 +217,11 @@ class ResponseLP:
 
         # First make t as good a response as the sample can.
         if self.held != t:
+            self.held = None
             self.lp.set_row_bounds(self.rows, 0, math.inf)
             mixed, prices = self.optimum(np.array([1, *(-each[t] / unit for each in self.losses)]))
             losses = record.outcomes(mixed)[1]
-            if (shortfall := prices @ (losses[t] - losses)) > 0:
+            if (shortfall := prices @ (losses[t] - losses)) > TIED * unit:
                 # At these prices, the oracle either rules t out or makes up half the shortfall.
                 return mixed, prices * 2 * stake / shortfall
             self.lp.set_row_bounds(self.rows[[t]], 0, 0)

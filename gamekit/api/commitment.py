@@ -43,8 +43,8 @@ def solve_stackelberg(
     ----------
     game : a game of two players
         Unless it is zero-sum, the follower's strategies are listed. There may be 10,000, or any
-        number of columns or targets. A space of your own yields them from ``all_strategies()``.
-        It needs no such method if each strategy is one coordinate.
+        number of columns or targets. Spaces of your own go in a `PolymatrixGame`. The follower's
+        then needs a method ``all_strategies()``, unless each strategy is one coordinate.
     leader : int or str
         Her number or her name.
     tol, time_limit, progress
@@ -75,7 +75,8 @@ def solve_stackelberg(
     gap = f"a commitment may earn {check.regrets[leader]:.3g} more, and the regret is {regret:.3g}"
     # The default tolerance allows for the larger player's rounding error, and a gap has none.
     is_proved = check.regrets[leader] <= session.run.tolerance.for_size(check._sizes[leader])
-    facts = session.conclude(check, session.stop is None or is_proved, gap) | {"regret": regret}
+    facts = session.conclude(check, session.stop is None or is_proved, gap)
+    facts["regret"] = regret
     bound = max(bound, check.payoffs[leader])
     return Commitment(strategies=found.answer, method=method, leader=leader, bound=bound, **facts)
 

@@ -208,7 +208,7 @@ def security(game: games.SecurityGame, found: Summary) -> Figure:
             labels[spot].append(game.names[t] if game.names else str(t))
         for spot, names in labels.items():
             placing = {"textcoords": "offset points", "ha": "center", "fontsize": 8.5}
-            ax.annotate(plain(", ".join(names)), spot, (0, 9), **placing)
+            ax.annotate(plain(", ".join(names)), spot, (0, 11), **placing)
     ax.set(xlabel="value to the attacker, if not covered", ylabel="coverage")
     ax.set_ylim(0, 1.15 * coverage.max() or 1)
     figure.legend(loc="outside lower center", ncols=2)

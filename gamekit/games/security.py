@@ -12,9 +12,9 @@ from gamekit.core.inputs import Array
 from gamekit.core.spaces import Strategy, embed
 from gamekit.core.strategies import GivenByMean, MixedStrategy, Profile, average, mix
 from gamekit.games.normal_form import add_up_to_a_constant
-from gamekit.spaces.bundles import as_bundle
+from gamekit.spaces.bundles import Bundle, as_bundle
 from gamekit.spaces.choices import Choices
-from gamekit.spaces.patrols import Patrols, Posts, Schedules
+from gamekit.spaces.patrols import Posts, Schedules
 
 
 class SecurityGame(GuardingGame):
@@ -30,9 +30,10 @@ class SecurityGame(GuardingGame):
     guards : int
         Each takes exactly one schedule. Two may take the same.
     schedules : sequence of sets of targets, optional
-        By default each target is a schedule by itself.
+        By default each target is a schedule by itself. A number is a target's position.
     names : sequence of str, optional
-        Of the targets, which `schedules` and `verify` then take too. A data frame brings its own.
+        Of the targets, which `schedules` and `verify` then take too. A data frame brings its own,
+        unless they are numbers.
 
     Examples
     --------
@@ -51,16 +52,12 @@ class SecurityGame(GuardingGame):
         self.defender = inputs.numbers("defender", defender, (None, 2))
         self.attacker = inputs.numbers("attacker", attacker, self.defender.shape)
         self.guards, targets = inputs.integer("guards", guards, 1), len(self.defender)
-        indexes = [getattr(table, "axes", [None])[0] for table in (defender, attacker)]
-        labels = [inputs.labels(None, targets, index) for index in indexes]
-        if all(labels) and labels[0] != labels[1]:
-            raise GameError("defender and attacker name different targets, or differ in order")
-        self.names = inputs.labels(names, targets) or labels[0] or labels[1]
+        self.names = inputs.labels(names, targets, common_index(defender, attacker))
         self.schedules = None
         self._patrols: Any = Posts(targets, self.guards)
         if schedules is not None:
             self.schedules = tuple(
-                as_bundle(f"schedules[{j}]", self._numbered(each), targets, "targets")
+                self._schedule(f"schedules[{j}]", each)
                 for j, each in enumerate(inputs.items("schedules", schedules))
             )
             inputs.integer("the number of schedules", len(self.schedules), 1)
@@ -120,6 +117,12 @@ class SecurityGame(GuardingGame):
             raise GameError(f"result is {inputs.show(result)}; expected what a solver returned")
         return legal_mixture(self, 0, mixed)
 
+    def _schedule(self, name: str, targets: Any) -> Bundle:
+        listed = inputs.items(name, targets)
+        if any(isinstance(target, bool | np.bool_) for target in listed):
+            raise GameError(f"{name} holds true or false; expected targets, as from np.flatnonzero")
+        return as_bundle(name, self._numbered(listed), len(self.defender), "targets")
+
     def _numbered(self, targets: Any) -> Any:
         if isinstance(targets, str) and self.names:
             return inputs.position("target", self.names, targets)
@@ -163,6 +166,21 @@ class SecurityGame(GuardingGame):
         return ends
 
 
+def common_index(defender: Any, attacker: Any) -> Any:
+    """The labels of a data frame's rows. Two frames are read by position, so they have to agree."""
+    axes = [table.axes for table in (defender, attacker) if hasattr(table, "axes")]
+    if len(axes) == 2:
+        (rows, columns), (other_rows, other_columns) = ([list(x) for x in each] for each in axes)
+        if rows != other_rows:
+            raise GameError("defender and attacker name different targets, or differ in order")
+        if columns[0] != columns[1] and columns == other_columns[::-1]:
+            raise GameError(
+                f"defender has the columns {inputs.show(columns)}, and attacker has them the other "
+                "way round; expected the payoff if covered first, in both"
+            )
+    return axes[0][0] if axes else None
+
+
 def by_coverage(payoffs: Array) -> Any:
     """The matrix that takes an embedded patrol to the payoff at each target."""
     covered, bare = payoffs.T
@@ -172,7 +190,7 @@ def by_coverage(payoffs: Array) -> Any:
 class Deterrence(ZeroSumGame):
     """The defender loses whatever the attacker gains."""
 
-    def __init__(self, patrols: Patrols, attacker: Array) -> None:
+    def __init__(self, patrols: Posts | Schedules, attacker: Array) -> None:
         super().__init__([patrols, Choices(len(attacker))], -by_coverage(attacker).T)
         self.attacker = attacker
 

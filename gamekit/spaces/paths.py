@@ -94,7 +94,7 @@ class Paths:
                 continue
             is_visited = np.isin(tails, [self.origin, *heads[list(route)]])
             backwards = self.network.graph(np.where(is_visited, np.inf, 1)).T
-            leads_on = np.isfinite(csgraph.dijkstra(backwards, indices=self.destination))
+            leads_on = np.isfinite(csgraph.dijkstra(backwards, indices=[self.destination])[0])
             for e in np.flatnonzero((tails == at) & leads_on[heads]).tolist():
                 waiting.append((heads[e], (*route, e)))
 

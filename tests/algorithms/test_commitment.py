@@ -80,6 +80,14 @@ def test_larger_matrices(shape):
     assert gk.solve_stackelberg(game).payoffs[0] == pytest.approx(best_by_scipy(*game.payoffs))
 
 
+def test_nearly_opposed_payoffs_and_large_supports():
+    rng = np.random.default_rng(2)
+    A = rng.normal(size=(120, 120))
+    B = -A + 0.1 * rng.normal(size=A.shape)
+    found = gk.solve_stackelberg(gk.MatrixGame(A, B))
+    assert found.converged and found.payoffs[0] == pytest.approx(best_by_scipy(A, B))
+
+
 @pytest.mark.parametrize("margin", [1e-4, 1e-7, 1e-9])
 def test_a_column_that_is_barely_dominated_is_never_played(margin):
     game = gk.MatrixGame([[0, 9, 1], [1, 9, 0]], [[1, 1 - margin, 0], [2, 2 - margin, 3]])

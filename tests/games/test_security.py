@@ -95,6 +95,10 @@ def test_names_from_a_frame_go_everywhere(tmp_path):
     assert gk.verify(game, [["port"], "park"]).payoffs == (-2, 2)
     with pytest.raises(gk.GameError, match="differ in order"):
         gk.SecurityGame(frame, -frame[::-1], 1)
+    with pytest.raises(gk.GameError, match="the other way round"):
+        gk.SecurityGame(frame, -frame[[1, 0]], 1)
+    with pytest.raises(gk.GameError, match=r"schedules\[0\] is 'port'"):
+        gk.SecurityGame(frame, -frame, 1, ["port", "park"])
 
 
 def test_the_plot_shows_coverage_against_value():
@@ -125,6 +129,7 @@ def test_a_patrol_that_the_guards_cannot_make(schedules, patrol):
         ({"schedules": [[0, 0]]}, "different targets"),
         ({"schedules": [0, 1]}, "expected a list"),
         ({"schedules": [["port"]]}, "port"),
+        ({"schedules": np.eye(2, dtype=bool)}, "true or false"),
         ({"names": ["a"]}, "names has length"),
     ],
 )
