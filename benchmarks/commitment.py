@@ -30,7 +30,7 @@ def lp_for_each_target(game: Any) -> float:
     n, best = len(game.attacker), -math.inf
     slopes, bare = sparse.diags_array(game.attacker @ [1, -1], format="csr"), game.attacker[:, 1]
     for t, (covered, lost) in enumerate(game.defender):
-        rows = sparse.vstack([slopes - slopes[[t] * n], sparse.csr_array(np.ones((1, n)))])
+        rows: Any = sparse.vstack([slopes - slopes[[t] * n], sparse.csr_array(np.ones((1, n)))])
         costs = (lost - covered) * np.eye(1, n, t)[0]
         lp: Any = linprog(costs, rows, np.append(bare[t] - bare, game.guards), bounds=(0, 1))
         best = max(best, lost - lp.fun) if lp.success else best

@@ -92,9 +92,8 @@ def require_optimal(found, first, second, best, unit=1, offset=0):
         mixed, response = found[found.leader], found[1 - found.leader]
         x = np.bincount(mixed.support, mixed.probabilities, len(first))
         earned = x @ second
-        assert earned.max() - earned[list(response.support)].min() <= 1e-9 * abs(earned.max()) + (
-            1e-9 * np.median(np.abs(second))
-        )
+        size = x @ np.abs(second[:, [earned.argmax(), *response.support]])
+        assert earned.max() - earned[list(response.support)].min() <= 1e-9 * size.max()
 
 
 def security_tables(game):
