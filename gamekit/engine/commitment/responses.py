@@ -42,6 +42,7 @@ OVERWHELMING = 1e12
 
 
 def responses_to(game: Game, leader: int) -> Responses:
+    """The follower's strategies, or a `GameError` if they cannot be listed."""
     follower = 1 - leader
     space = game.spaces[follower]
     strategies = all_strategies(space, game.player_names[follower])
@@ -101,6 +102,7 @@ def all_strategies(space: Space, name: str) -> Sequence[Strategy]:
 
 
 def refusal(cause: str) -> GameError:
+    """Whatever the cause, the message states the limit."""
     return GameError(
         f"solve_stackelberg needs a list of the follower's strategies, at most {MOST_RESPONSES:,} "
         f"of them, and {cause}. Let the other player lead, or use solve"
@@ -108,6 +110,7 @@ def refusal(cause: str) -> GameError:
 
 
 def within_limit(strategies: Iterable[Strategy], name: str) -> list[Strategy]:
+    """All of them, but it asks for only one more than the limit."""
     found = list[Strategy]()
     for strategy in strategies:
         clock.tick()
@@ -120,6 +123,7 @@ def within_limit(strategies: Iterable[Strategy], name: str) -> list[Strategy]:
 
 
 def solutions(space: Programmed, box: Program) -> Iterator[Strategy]:
+    """The strategies of a program, each once. `box` is that program with finite bounds."""
     points, seen = whole_points(box, MOST_SETTINGS), set()
     while batch := list(itertools.islice(points, 100)):
         listing = among(space, np.array(batch))
