@@ -17,7 +17,6 @@ from collections.abc import Callable
 from typing import Any
 
 import gamekit as gk
-from gamekit.api.results import Commitment
 from gamekit.core.spaces import embed, oracle_error, worth
 
 ACCEPTED_REGRET = 1e-6
@@ -67,7 +66,7 @@ def outcome(game: Any, answer: Any, accepted: float = ACCEPTED_REGRET) -> dict[s
         return {"status": "solved", "welfare": None}
     if isinstance(answer, float):  # a leader's payoff, which another solver has to confirm
         return {"status": "solved", "payoff": answer}
-    if isinstance(answer, Commitment):
+    if hasattr(answer, "leader"):  # older commits run this too, and have no class for it
         is_best = gk.verify(game, answer.strategies).regrets[1 - answer.leader] <= accepted
         status = "solved" if is_best and answer.converged else "wrong"
         return {"status": status, "payoff": answer.payoffs[answer.leader]}

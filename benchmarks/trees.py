@@ -1,5 +1,7 @@
 """Poker and liar's dice from their rules, and OpenSpiel's solvers on the same games."""
 
+from __future__ import annotations  # older commits import this module, and have no trees
+
 import tempfile
 import time
 from collections.abc import Iterator

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gamekit as gk
-from benchmarks import games
+from benchmarks import games, trees
 from benchmarks.measure import ACCEPTED_REGRET, Solver, measure
 
 # Several times what any of these games needs.
@@ -172,10 +172,34 @@ def pure(seeds: range) -> dict[str, Workload]:
     }
 
 
+def tree(rules: Callable[[int], Any], size: int) -> Any:
+    return gk.ExtensiveGame(rules(size))
+
+
+def security(*sizes: int, seed: int) -> Any:
+    return gk.SecurityGame.random(*sizes, seed=seed)
+
+
+def commit(game: Any) -> Any:
+    return gk.solve_stackelberg(game)
+
+
+def in_turns(seeds: range) -> dict[str, Workload]:
+    """New names are looked up only when a workload runs, since an older commit lacks them."""
+    return {
+        "trees, Leduc": Workload(each(tree, [trees.leduc], [3, 4])),
+        "trees, liar's dice": Workload(each(tree, [trees.liars_dice], [4])),
+        "trees, CFR+": Workload(each(tree, [trees.leduc], [3]), by("cfr", tol=1e-3), 1e-3),
+        "commitment, targets": Workload(seeded(security, seeds[:3], 1000, 100), commit),
+        "commitment, schedules": Workload(seeded(security, seeds[:2], 200, 10, 400), commit),
+        "commitment, matrix": Workload(seeded(gk.MatrixGame.random, seeds[:3], 200, 200), commit),
+    }
+
+
 def workloads(seed: int = 0) -> dict[str, Workload]:
     """The random games of two seeds have nothing in common."""
     seeds = range(8 * seed, 8 * seed + 8)
-    return zero_sum(seeds) | general_sum(seeds) | models(seeds) | pure(seeds)
+    return zero_sum(seeds) | general_sum(seeds) | models(seeds) | pure(seeds) | in_turns(seeds)
 
 
 def run(workload: Workload, cap: float = CAP) -> dict[str, Any]:
@@ -186,5 +210,5 @@ def run(workload: Workload, cap: float = CAP) -> dict[str, Any]:
     return {
         "status": faults[0].get("error", faults[0]["status"]) if faults else "solved",
         "seconds": sum(row.get("seconds", 0) for row in rows),
-        "answers": [row.get(shared) for row in rows],
+        "answers": [row.get("payoff", row.get(shared)) for row in rows],
     }

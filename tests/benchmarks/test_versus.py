@@ -50,6 +50,15 @@ def test_a_commit_runs_beside_the_checkout_and_nothing_is_saved():
     assert "cannot read no-such-commit" in versus("no-such-commit").stderr
 
 
+def test_the_last_release_can_run_the_workloads_that_it_has_names_for():
+    release = "e88b5ea"
+    if subprocess.run(["git", "cat-file", "-e", release], cwd=ROOT, capture_output=True).returncode:
+        pytest.skip("needs a clone with its history")
+    run = versus(release, "--only", "matching duel, greedy", "commitment, targets")
+    assert "mean of 1 ratios" in run.stdout, run.stderr
+    assert "then: AttributeError" in run.stdout
+
+
 def test_every_mechanism_names_a_workload_and_something_to_take_out():
     from benchmarks.mechanisms import MECHANISMS, workload
 
