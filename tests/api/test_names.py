@@ -79,6 +79,13 @@ def test_the_example_in_the_manual(tmp_path, monkeypatch, capsys):
     assert main(["verify", "market.json", "answer.json"]) == 0
 
 
+@pytest.mark.parametrize("solver", [gk.solve, gk.solve_stackelberg])
+def test_verify_says_what_to_give_in_place_of_a_result(solver):
+    game = gk.MatrixGame([[2, 4], [1, 3]], [[1, 0], [0, 1]])
+    with pytest.raises(gk.GameError, match=r"whole result; give its `\.strategies`"):
+        gk.verify(game, solver(game))
+
+
 def test_verify_and_start_by_name():
     fixture = gk.load(Path(__file__).parents[1] / "fixtures" / "integer-named.json")
     for game in (
