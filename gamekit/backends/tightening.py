@@ -147,7 +147,7 @@ def without_waste(program: Program) -> Program:
     plain[program.quadratic.indices] = False
     plain[[j for each in program.helpers if each.kind != "max" for j in each.inputs]] = False
     is_piece = np.zeros(len(program.row_lower), dtype=bool)
-    is_piece[[i for each in program.helpers if each.kind == "max" for i in each.inputs]] = True
+    is_piece[program.defining_rows] = True
     ends = {1: program.upper, -1: -program.lower}
     for way in (1, -1):  # up, and then down
         lower, upper = -ends[-1], ends[1]

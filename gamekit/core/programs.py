@@ -199,6 +199,11 @@ class Program:
         used = matrix.data != 0
         return rows[used], matrix.indices[used], matrix.data[used].astype(float)
 
+    @property
+    def defining_rows(self) -> list[int]:
+        """The rows that only hold a helper above the pieces of its maximum."""
+        return [i for helper in self.helpers if helper.kind == "max" for i in helper.inputs]
+
     def by_row(self, terms: Array) -> Array:
         """The sum in each row of one number per entry."""
         return np.bincount(self.entries[0], terms, len(self.row_lower)).astype(float)
@@ -291,7 +296,7 @@ class Program:
         rounding = np.minimum(self.by_row(whole * weights * error[columns]), smallest_step)
         slack = self.by_row(~whole * weights * play[columns]) + rounding * ~self.whole_rows
         broken = np.minimum(*self.room(x)) < -slack
-        broken[[i for helper in self.helpers if helper.kind == "max" for i in helper.inputs]] = 0
+        broken[self.defining_rows] = 0
         return np.flatnonzero(broken)
 
     def check(self, x: Array) -> Array:

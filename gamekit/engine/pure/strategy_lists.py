@@ -63,11 +63,11 @@ def whole_points(box: Program, steps: int) -> Iterator[Array]:
     order, point = np.flatnonzero(is_chosen(box)).tolist(), np.zeros(len(box.linear))
     matrix = sparse.csc_array(box.matrix)
     matrix.eliminate_zeros()
-    defining = [i for helper in box.helpers if helper.kind == "max" for i in helper.inputs]
 
     # Both sides of each row become ``entries @ x <= side``. Its room is what the least sum leaves.
-    sides = np.r_[box.sides[1], -box.sides[0]]
-    sides[[*defining, *(i + matrix.shape[0] for i in defining)]] = np.inf
+    both_sides = np.array([box.sides[1], -box.sides[0]])
+    both_sides[:, box.defining_rows] = np.inf
+    sides = both_sides.ravel()
     matrix = sparse.vstack([matrix, -matrix], format="csc")
     above, below = matrix.maximum(0), matrix.minimum(0)
     room = sides - above @ box.lower - below @ box.upper
@@ -126,7 +126,7 @@ def among(space: Programmed, points: Array) -> Listing:
 def feasible(program: Program, points: Array) -> Array:
     """Only a point that nearly meets a row needs the careful test."""
     possible, doubtful = np.ones(len(points), dtype=bool), np.zeros(len(points), dtype=bool)
-    defining = {i for helper in program.helpers if helper.kind == "max" for i in helper.inputs}
+    defining = set(program.defining_rows)
     for i, (lower, upper) in enumerate(zip(*program.sides, strict=True)):
         if i not in defining:
             row = program.matrix[[i]].toarray()[0]
