@@ -3,9 +3,7 @@
 import warnings
 from typing import Any
 
-from gamekit.api.results import Independent
 from gamekit.api.session import require_current
-from gamekit.core.errors import GameError
 from gamekit.core.game import Game, legal_profile
 from gamekit.core.verification import Verification, evaluate
 
@@ -42,8 +40,6 @@ def verify(game: Game, strategies: Any) -> Verification:
     (4.0, -4.0)
     """
     require_current(game)
-    if isinstance(strategies, Independent):
-        raise GameError("strategies is a whole result; give its `.strategies`")
     check = evaluate(game, legal_profile(game, strategies))
     if check._fault is not None:
         warnings.warn(check._fault, RuntimeWarning, stacklevel=2)

@@ -176,6 +176,8 @@ def by_player(game: Game, name: str, entries: Any) -> list[Any]:
 
 
 def legal_profile(game: Game, strategies: Any, name: str = "strategies") -> Profile:
+    if hasattr(strategies, "converged") and hasattr(strategies, "strategies"):
+        raise GameError(f"{name} is a whole result; give its `.strategies`")
     profile = []
     for p, entry in enumerate(by_player(game, name, strategies)):
         try:

@@ -84,6 +84,8 @@ def test_verify_says_what_to_give_in_place_of_a_result(solver):
     game = gk.MatrixGame([[2, 4], [1, 3]], [[1, 0], [0, 1]])
     with pytest.raises(gk.GameError, match=r"whole result; give its `\.strategies`"):
         gk.verify(game, solver(game))
+    with pytest.raises(gk.GameError, match="start is a whole result"):
+        gk.solve(game, start=solver(game))
 
 
 def test_verify_and_start_by_name():
