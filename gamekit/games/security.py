@@ -75,10 +75,8 @@ class SecurityGame(GuardingGame):
 
         If `schedules` is not 0, each of so many has from 1 to `longest` targets.
         """
-        rng, (targets, longest) = (
-            inputs.generator(seed),
-            inputs.sizes(targets=targets, longest=longest),
-        )
+        rng = inputs.generator(seed)
+        targets, longest = inputs.sizes(targets=targets, longest=longest)
         defender, attacker = rng.uniform(1, 10, (2, targets, 2)) * [[[1, -1]], [[-1, 1]]]
         sizes = rng.integers(1, min(longest, targets) + 1, inputs.integer("schedules", schedules))
         sets = [rng.choice(targets, size, replace=False) for size in sizes]
@@ -100,9 +98,8 @@ class SecurityGame(GuardingGame):
         days, guards = inputs.sizes(days=days, guards=self.guards)
         rows = []
         for _ in range(days):
-            duties = np.resize(
-                self._patrols.duties(lottery.sample(rng)), guards
-            )  # spares double up
+            taken = self._patrols.duties(lottery.sample(rng))
+            duties = np.resize(taken, guards)  # spares double up
             rows.append(rng.permutation(duties).tolist())
         if self.schedules is None:
             rows = [self.with_names(0, row)["strategy"] for row in rows]
@@ -145,10 +142,8 @@ class SecurityGame(GuardingGame):
         """Weigh the attacks so that each target's cover is worth as much to her as it was there."""
         patrols, attacks = profile
         targets = list(attacks.support)
-        deterred, saved = (
-            np.diff(self.attacker[targets]).ravel(),
-            -np.diff(self.defender[targets]).ravel(),
-        )
+        deterred = np.diff(self.attacker[targets]).ravel()
+        saved = -np.diff(self.defender[targets]).ravel()
         if (saved == 0).any():  # attacked there, she does not mind what she covers
             return patrols, mix(targets, attacks.probabilities * (saved == 0))
         if (deterred * np.sign(saved) <= 0).any():

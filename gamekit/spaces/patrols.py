@@ -114,9 +114,7 @@ class Schedules(Patrols):
 
     def maximize(self, direction: Array) -> Patrol:
         values = self.solver.maximize(np.append(direction[:-1], np.zeros(len(self.schedules))))
-        return self.covered_by(np.flatnonzero(values[self.targets :]).tolist())
-
-    def covered_by(self, duties: Sequence[int]) -> Patrol:
+        duties = np.flatnonzero(values[self.targets :]).tolist()
         patrol = tuple(sorted({t for j in duties for t in self.schedules[j]}))
         self.known.setdefault(patrol, duties)
         return patrol

@@ -56,9 +56,8 @@ def responses_to(game: Game, leader: int) -> Responses:
     vectors = sparse.csr_array((np.concatenate(entries), np.concatenate(columns), starts), shape)
 
     alone, matrix = affine_direction(game, leader)
-    gains = vectors @ matrix.T + sparse.csr_array(np.ones((len(owns), 1))) @ sparse.csr_array(
-        [alone]
-    )
+    in_every_row = sparse.csr_array(np.ones((len(owns), 1))) @ sparse.csr_array([alone])
+    gains = vectors @ matrix.T + in_every_row
     alone, matrix = affine_direction(game, follower)
     return Responses(strategies, gains.tocsr(), (vectors @ matrix).tocsr(), owns + vectors @ alone)
 
