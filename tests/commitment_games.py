@@ -76,11 +76,17 @@ def matrix_trial(seed):
     first, second, leader = A * unit + offset, B * other_unit + other_offset, seed % 2
     game = gk.MatrixGame(second.T, first.T) if leader else gk.MatrixGame(first, second)
     found = gk.solve_stackelberg(game, leader=leader)
-    require_optimal(found, first, second, float(exact_commitment(A, B)), unit, offset)
+    require_optimal(found, float(exact_commitment(A, B)), unit, offset)
+
+    mixed, response = found[leader], found[1 - leader]
+    x = np.bincount(mixed.support, mixed.probabilities, len(first))
+    earned = x @ second
+    size = x @ np.abs(second[:, [earned.argmax(), *response.support]])
+    assert earned.max() - earned[list(response.support)].min() <= 1e-9 * size.max()
 
 
-def require_optimal(found, first, second, best, unit=1, offset=0):
-    """The tables have the leader's strategies as rows, and her payoffs are in this unit."""
+def require_optimal(found, best, unit, offset):
+    """`best` is the leader's exact payoff, before her unit and offset are applied."""
     slack = 1e-6 * max(abs(best + offset / unit), 1)  # the six digits of the default tolerance
     noise = 1e-6 * slack
     if found.game.zero_sum:  # one player's payoffs may be below the other's rounding error
@@ -88,12 +94,6 @@ def require_optimal(found, first, second, best, unit=1, offset=0):
     assert found.converged
     assert abs((found.payoffs[found.leader] - offset) / unit - best) <= slack
     assert -noise <= (found.bound - offset) / unit - best <= slack
-    if first is not None:
-        mixed, response = found[found.leader], found[1 - found.leader]
-        x = np.bincount(mixed.support, mixed.probabilities, len(first))
-        earned = x @ second
-        size = x @ np.abs(second[:, [earned.argmax(), *response.support]])
-        assert earned.max() - earned[list(response.support)].min() <= 1e-9 * size.max()
 
 
 def security_tables(game):
@@ -121,7 +121,7 @@ def security_trial(seed):
     game = gk.SecurityGame(*scaled, guards, schedules)
     for leader, best in enumerate([exact_commitment(A, B), exact_commitment(B.T, A.T)]):
         found = gk.solve_stackelberg(game, leader=leader)
-        require_optimal(found, None, None, float(best), *units[leader])
+        require_optimal(found, float(best), *units[leader])
         assert set(found[0].support) <= set(patrols)
 
     nash = gk.solve(game)

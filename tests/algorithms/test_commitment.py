@@ -10,6 +10,7 @@ import gamekit as gk
 from gamekit import cli
 from tests.commitment_games import best_by_scipy, matrix_trial
 from tests.every_kind import Pick
+from tests.interrupts import CtrlCAt
 
 LURE = gk.MatrixGame([[2, 4], [1, 3]], [[1, 0], [0, 1]])
 
@@ -243,15 +244,8 @@ GAMES = [gk.MatrixGame.random(40, 40), gk.SecurityGame.random(20, 2, 30)]
 
 @pytest.mark.parametrize("game", GAMES)
 def test_ctrl_c_leaves_a_true_commitment_and_a_true_bound(game):
-    steps = []
-
-    def interrupt(step):
-        steps.append(step)
-        if len(steps) == 3:
-            raise KeyboardInterrupt
-
     with pytest.warns(RuntimeWarning, match="may earn .* more.*interrupted"):
-        found = gk.solve_stackelberg(game, progress=interrupt)
+        found = gk.solve_stackelberg(game, progress=CtrlCAt(3))
     check = gk.verify(game, found.strategies)
     assert not found.converged and check.regrets[1] < 1e-9 and check.payoffs == found.payoffs
     assert found.payoffs[0] <= gk.solve_stackelberg(game).payoffs[0] <= found.bound < math.inf

@@ -11,6 +11,7 @@ from gamekit.backends.lp import LinearProgram
 from gamekit.core import clock
 from gamekit.core.errors import OutOfTime
 from tests.api.test_ctrl_c import market_split
+from tests.interrupts import CtrlCAt
 
 
 def knapsack(scale):
@@ -96,16 +97,10 @@ def test_a_tolerance_of_zero_ends_honestly(make, method):
 
 @pytest.mark.parametrize("solver", [gk.solve, gk.solve_correlated])
 def test_ctrl_c_returns_the_best_so_far(solver):
-    steps = []
-
-    def impatient(step):
-        steps.append(step)
-        if len(steps) == 3:
-            raise KeyboardInterrupt
-
+    impatient = CtrlCAt(3)
     with pytest.warns(RuntimeWarning, match="interrupted"):
         result = solver(knapsack(1), progress=impatient)
-    assert not result.converged and result.regret == min(step.regret for step in steps)
+    assert not result.converged and result.regret == min(step.regret for step in impatient.steps)
 
 
 @pytest.mark.parametrize("solver", [gk.solve, gk.solve_correlated])

@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 
 import gamekit as gk
 from tests.commitment_games import best_by_scipy, security_tables, security_trial
+from tests.interrupts import CtrlCAt
 
 FIVE = gk.SecurityGame(
     np.c_[[2, 7, 6, 9, 9], [-10, -4, -1, -9, -9]], np.c_[[-7, -1, -6, -3, -10], [4, 3, 5, 7, 3]], 1
@@ -59,15 +60,9 @@ def test_the_general_methods_agree_on_the_attackers_payoff(method):
 
 
 def test_an_interrupted_nash_solve_keeps_its_best():
-    game, steps = gk.SecurityGame.random(20, 2, 30), []
-
-    def interrupt(step):
-        steps.append(step)
-        if len(steps) == 25:
-            raise KeyboardInterrupt
-
+    game = gk.SecurityGame.random(20, 2, 30)
     with pytest.warns(RuntimeWarning, match="interrupted"):
-        found = gk.solve(game, progress=interrupt)
+        found = gk.solve(game, progress=CtrlCAt(25))
     assert len(found[0].support) > 1
     assert found.regret == pytest.approx(gk.verify(game, found.strategies).regret)
 
