@@ -323,3 +323,38 @@ def scattered_network(nodes: int, demands: tuple[float, ...], seed: int, reach: 
 
 def shallow_network(nodes: int, demands: tuple[float, ...], seed: int) -> Any:
     return scattered_network(nodes, demands, seed, reach=nodes)
+
+
+def market_data(firms: int, periods: int, seed: int) -> tuple[np.ndarray, ...]:
+    """Demand at the price 0, which has a daily cycle, and each firm's cost, capacity and ramp."""
+    rng = np.random.default_rng([firms, periods, seed])
+    costs, capacities = rng.uniform(5, 60, firms), rng.uniform(20, 80, firms)
+    ramps = capacities * rng.uniform(0.05, 0.5, firms)
+    cycle = 1 + 0.4 * np.sin(2 * np.pi * np.arange(periods) / 24) + rng.normal(0, 0.03, periods)
+    return (30 + 0.5 * capacities.sum()) * cycle, costs, capacities, ramps
+
+
+def price_takers(demand: Any, costs: Any, capacities: Any, ramps: Any) -> gk.IntegerGame:
+    """The last player sets the prices. At a price, what is bought is `demand` less that price."""
+    import cvxpy as cp
+
+    price, players = cp.Variable(len(demand)), []
+    outputs = [cp.Variable(len(demand)) for _ in costs]
+    for q, cost, capacity, ramp in zip(outputs, costs, capacities, ramps, strict=True):
+        limits = [q >= 0, q <= capacity, cp.diff(q) <= ramp, cp.diff(q) >= -ramp]
+        players.append(gk.Player(q, limits, (price - cost) @ q))
+    clearing = price @ (demand - sum(outputs)) - cp.sum_squares(price) / 2
+    return gk.IntegerGame([*players, gk.Player(price, [price >= 0, price <= 200], clearing)])
+
+
+def charging_game(cars: int, hours: int, seed: int) -> gk.IntegerGame:
+    """Each car charges in some of the hours, at a price that is linear in the total load."""
+    import cvxpy as cp
+
+    rng, players = np.random.default_rng([cars, hours, seed]), []
+    charging = [cp.Variable(hours, boolean=True) for _ in range(cars)]
+    price = rng.uniform(5, 15, hours) + sum(charging)
+    for x in charging:
+        needed, dislike = rng.integers(3, hours // 2), rng.uniform(0, 3, hours)
+        players.append(gk.Player(x, [cp.sum(x) == needed], -(price + dislike) @ x))
+    return gk.IntegerGame(players)

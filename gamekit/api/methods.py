@@ -14,9 +14,10 @@ from gamekit.core.game import Game, GuardingGame
 from gamekit.core.spaces import Described, Programmed, Relaxed, Sized, Space, offers
 from gamekit.core.strategies import Profile
 from gamekit.engine.commitment.deterrence import deterrence
+from gamekit.engine.nash.monotone import is_monotone, monotone
 from gamekit.engine.nash.potential import best_response, is_concave_qp, potential
 from gamekit.engine.nash.sampling import by_supports, double_oracle, sgm
-from gamekit.engine.nash.whole_matrix import is_listed, pivot
+from gamekit.engine.nash.whole_matrix import is_small_matrix, pivot
 from gamekit.engine.zero_sum.stages import compact_lp, ellipsoid, relax
 
 ZERO_SUM_METHODS: dict[str, Callable[..., Profile]] = {
@@ -34,12 +35,11 @@ METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
     "lemke": pivot,
     "best-response": best_response,
     "potential": potential,
+    "monotone": monotone,
     "deterrence": deterrence,
 }
 # With more variables than this in a linear description, the oracles alone are quicker.
 COMPACT = 2_000
-# With more listed strategies than this, a sample is quicker to pivot on than the whole game.
-FEW_LISTED = 500
 
 
 def is_compact(space: Space) -> bool:
@@ -56,14 +56,16 @@ def fastest_method(game: Game, has_start: bool) -> str:
         return "deterrence"
     if not game.is_pairwise:
         return "best-response" if has_potential(game) else "sgm"
+    if not has_start and is_concave_qp(game) and not game.zero_sum:
+        return "potential"
+    if not has_start and is_monotone(game):
+        return "monotone"
     if not game.zero_sum:
-        if not has_start and is_listed(game) and sum(space.dim for space in spaces) <= FEW_LISTED:
+        if not has_start and is_small_matrix(game):
             return "lemke"
         # With continuous variables, samples fill up with strategies that are nearly equal.
         smooth = any(offers(space, Programmed) and space.continuous for space in spaces)
-        if not (smooth and has_potential(game)):
-            return "sgm"
-        return "potential" if not has_start and is_concave_qp(game) else "best-response"
+        return "best-response" if smooth and has_potential(game) else "sgm"
     if not has_start and all(offers(space, Relaxed) for space in spaces):
         return "relax"
     if not has_start and all(map(is_compact, spaces)):

@@ -15,6 +15,7 @@ from gamekit.core.game import Game, InfiniteGame, finite_part, legal_profile
 from gamekit.core.run import Candidate, Run
 from gamekit.core.strategies import Profile, pure
 from gamekit.core.verification import Verification, examine, moments
+from gamekit.engine.nash.means import may_play_means, with_means
 from gamekit.engine.starts import each_alone
 
 
@@ -72,6 +73,9 @@ def solve(
     says why. If an oracle's answer earns less than a strategy in use, the regret is infinite, and
     the warning names the player.
 
+    A player with a concave payoff and no integers gets the mean of her lottery, wherever that
+    leaves an equilibrium.
+
     Parameters
     ----------
     game : a game
@@ -79,8 +83,9 @@ def solve(
         ``"auto"`` takes the fastest that fits. For zero-sum games: ``"relax"``,
         ``"compact-lp"``, ``"double-oracle"``, ``"ellipsoid"``, ``"perturbed-leader"``, and for
         a tree ``"cfr"``. For any game: ``"sgm"``. For pairwise games: ``"sgm-pns"``, ``"m-sgm"``,
-        and with a potential ``"best-response"`` and ``"potential"``. For a `MatrixGame`:
-        ``"lemke"``. For a `SecurityGame`: ``"deterrence"``.
+        and with a potential ``"best-response"`` and ``"potential"``. For a monotone game with no
+        integers: ``"monotone"``. For a `MatrixGame`: ``"lemke"``. For a `SecurityGame`:
+        ``"deterrence"``.
     tol : float, optional
         The largest regret to accept, in units of payoff. The default follows the size of the
         payoffs in play, and the result's ``tol`` holds it. It is 1e-6 for payoffs of ordinary
@@ -128,6 +133,10 @@ def solve(
         found = search(run, method, options)
     if session.stop is not None:
         found = best_so_far(run, session)
+    players = may_play_means(game, found.answer)
+    if players and not isinstance(session.stop, KeyboardInterrupt):
+        with session.running():
+            found = with_means(run, found, players)
     # Only a finished search has shown that every strategy in use is good.
     complete = session.stop is None or not options.get("well_supported")
     facts = session.conclude(examine(game, found.answer, found.check), complete)

@@ -111,20 +111,10 @@ class ConvexProblem:
         matrix = assembled([self.entries, columnwise(extra + helper_entries)], len(limits), self.n)
         upper_half = self.squares[0] <= self.squares[1]
         quadratic = assembled([[part[upper_half] for part in self.squares]], self.n, self.n)
-        settings = clarabel.DefaultSettings()
-        settings.verbose, settings.time_limit, settings.max_threads = False, seconds, 1
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
         data = quadratic, -frame.local.linear, matrix, np.array(limits)
-        try:
-            answer = clarabel.DefaultSolver(*data, cones, settings).solve()
-        except BaseException as error:
-            # It refuses data with a bare Exception, and a panic in Rust has no class to import.
-            if type(error).__name__ in ("Exception", "PanicException"):
-                return None
-            raise
-        deviations, duals = np.array(answer.x), np.array(answer.z)
-        if str(answer.status) not in WITH_A_POINT or not np.isfinite([*deviations, *duals]).all():
+        if (found := by_clarabel(*data, cones, time_limit=seconds)) is None:
             return None
+        deviations, duals = found
         pulls = [value * duals[row] for row, _, value in helper_entries]
         return deviations, np.append(duals[:count], pulls)
 
@@ -184,6 +174,32 @@ class ConvexProblem:
             step = step[:n]
             deviations = deviations + step
         return deviations, duals
+
+
+def by_clarabel(
+    quadratic: Any, costs: Array, matrix: Any, limits: Array, cones: list[Any], **options: Any
+) -> tuple[Array, Array] | None:
+    """The x, and the duals, that minimize ``costs @ x + x @ quadratic @ x / 2``, if it finds any.
+
+    ``limits - matrix @ x`` has to lie in the cones. Only the upper half of `quadratic` is given.
+    """
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+    for name, value in options.items():
+        setattr(settings, name, value)
+    try:
+        answer = clarabel.DefaultSolver(quadratic, costs, matrix, limits, cones, settings).solve()
+    except BaseException as error:
+        # It refuses data with a bare Exception, and a panic in Rust has no class to import.
+        if type(error).__name__ in ("Exception", "PanicException"):
+            return None
+        raise
+    x, duals = np.array(answer.x), np.array(answer.z)
+    is_finite = np.isfinite(x).all() and np.isfinite(duals).all()
+    return (x, duals) if str(answer.status) in WITH_A_POINT and is_finite else None
 
 
 def columnwise(entries: list[tuple[Any, Any, Any]]) -> list[Array]:

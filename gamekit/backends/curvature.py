@@ -5,9 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
 
 from gamekit.core.inputs import Array
 from gamekit.core.programs import ROUNDING, Program
+
+# With a diagonal of ones, an eigenvalue this far below 0 may be a 0 that was rounded.
+SINGULAR = 1e-10
 
 
 class Block(NamedTuple):
@@ -55,6 +59,24 @@ def blocks(quadratic: Any, free: Array) -> list[Block]:
         np.add.at(matrix, places, values[inside])
         found.append(examine(variables, matrix))
     return found
+
+
+def is_semidefinite(matrix: Any) -> bool:
+    """Whether a sparse symmetric matrix is positive semidefinite, up to `SINGULAR`.
+
+    It is if elimination meets only positive pivots. Unlike `blocks`, that makes no dense matrix.
+    """
+    used = np.flatnonzero(abs(matrix).sum(axis=1))
+    diagonal = matrix.diagonal()[used]
+    if len(used) == 0 or diagonal.min() <= 0:
+        return len(used) == 0
+    scale = sparse.diags_array(diagonal**-0.5)
+    scaled = scale @ matrix[used][:, used] @ scale + SINGULAR * sparse.eye_array(len(used))
+    try:
+        factors = splu(sparse.csc_array(scaled), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    except RuntimeError:  # a pivot is 0
+        return False
+    return np.array_equal(factors.perm_r, factors.perm_c) and factors.U.diagonal().min() > 0
 
 
 def not_concave(program: Program) -> Array:

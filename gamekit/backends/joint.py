@@ -46,17 +46,7 @@ class JointProgram:
         parts = boxes or [space.program for space in self.spaces]
         self.offsets = np.cumsum([0] + [len(part.linear) for part in parts])
         n = int(self.offsets[-1])
-        self.program = Program(
-            linear=np.zeros(n),
-            quadratic=sparse.csr_array((n, n)),
-            matrix=sparse.block_diag([part.matrix for part in parts], format="csr"),
-            row_lower=np.concatenate([part.row_lower for part in parts]),
-            row_upper=np.concatenate([part.row_upper for part in parts]),
-            lower=np.concatenate([part.lower for part in parts]),
-            upper=np.concatenate([part.upper for part in parts]),
-            integer=np.concatenate([part.integer for part in parts]),
-            helpers=joint_helpers(parts),
-        )
+        self.program = replace(stacked(parts), linear=np.zeros(n))
         if isinstance(game.payoff_kind, Products):
             self.program = with_monomials(self.program, game.payoff_kind, coordinates(game, parts))
         monomials, n = len(self.program.linear) - n, len(self.program.linear)
@@ -157,6 +147,22 @@ class JointProgram:
     def decode(self, values: Array) -> list[Strategy]:
         parts = np.split(values, self.offsets[1:])
         return [space.decode(part) for space, part in zip(self.spaces, parts, strict=False)]
+
+
+def stacked(parts: list[Program]) -> Program:
+    """All their variables, constraints and linear terms."""
+    linear = np.concatenate([part.linear for part in parts])
+    return Program(
+        linear=linear,
+        quadratic=sparse.csr_array((len(linear), len(linear))),
+        matrix=sparse.block_diag([part.matrix for part in parts], format="csr"),
+        row_lower=np.concatenate([part.row_lower for part in parts]),
+        row_upper=np.concatenate([part.row_upper for part in parts]),
+        lower=np.concatenate([part.lower for part in parts]),
+        upper=np.concatenate([part.upper for part in parts]),
+        integer=np.concatenate([part.integer for part in parts]),
+        helpers=joint_helpers(parts),
+    )
 
 
 def coordinates(game: Game, parts: list[Program]) -> Array:

@@ -14,6 +14,7 @@ search alone, this makes a solve about 2 times faster, and a call up to 6 times.
 
 import math
 import time
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -77,10 +78,16 @@ class PlainSolver:
         self.transposed, self.sizes_transposed = self.matrix.T, abs(self.matrix.T)
         # A row that is met to within this needs no closer look.
         self.play = abs(self.matrix) @ (STRICT * np.minimum(program.sizes, 1) * ~program.integer)
-        self.lp, self.milp = self.load(presolve="off"), self.load(**SHORT_SEARCH)
-        self.milp.set_integer(np.flatnonzero(program.integer))
+        self.lp = self.load(presolve="off")
         self.last: Array | None = None
         self.bound = math.inf  # on ``gains @ x``, as far as the last call proved one
+
+    @cached_property
+    def milp(self) -> LinearProgram:
+        """Many players never need it."""
+        model = self.load(**SHORT_SEARCH)
+        model.set_integer(np.flatnonzero(self.program.integer))
+        return model
 
     def load(self, **options: object) -> LinearProgram:
         program = self.program
@@ -101,7 +108,8 @@ class PlainSolver:
         point, prices = self.lp.values_and_duals()
         bound = self.bound = self.proved_bound(gains, unit * prices)
         at_stake = float(np.abs(gains) @ np.abs(point) + abs(self.program.constant))
-        if (found := self.checked(point, gains, bound, at_stake)) or not self.milp.integer:
+        found = self.checked(point, gains, bound, at_stake)
+        if found or not self.program.integer.any():
             return found
 
         # Step 2: the MILP. Each variable's gain is known to HiGHS only to within its tolerance.

@@ -16,6 +16,10 @@ class GameError(ValueError):
     hyperplane: tuple[Any, float] | None = None
 
 
+class NoBestResponse(GameError):
+    """Against this direction, a player's payoff grows without limit."""
+
+
 class Solved(Exception):
     """A shortcut inside a method has the answer, so the rest of the method is not needed."""
 

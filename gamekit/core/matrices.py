@@ -72,6 +72,14 @@ def signs(rows: int, columns: int) -> Array:
     return np.sign(np.arange(rows, dtype=float)[:, None] - np.arange(columns))
 
 
+def product(matrix: Matrix, vector: Array) -> Array:
+    """``matrix @ vector``. Against a pure strategy, that is one column of a table."""
+    if isinstance(matrix, np.ndarray) and np.count_nonzero(vector) == 1:
+        (used,) = vector.nonzero()[0]
+        return matrix[:, used] * vector[used]
+    return matrix @ vector
+
+
 def product_sizes(matrix: Matrix, vector: Array) -> Array:
     """``abs(matrix) @ vector``, with no copy of a large table's columns that are not needed."""
     if is_sparse(matrix):

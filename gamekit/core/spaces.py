@@ -265,6 +265,14 @@ def has_own_term(space: Space) -> bool:
     return bool(program.linear.any() or program.quadratic.count_nonzero() or program.constant)
 
 
+def has_no_integers(space: Space) -> TypeGuard[Programmed]:
+    """Whether it is a program with a convex set of solutions. A constant is no integer here."""
+    if not (offers(space, Programmed) and space.continuous):
+        return False
+    program = space.program
+    return not (program.integer & (program.lower < program.upper)).any()
+
+
 def ask(space: Space, direction: Array) -> Strategy:
     """`space.maximize`. A reader's oracle may change its argument, and its answer later on."""
     return detached(space.maximize(direction.copy()))

@@ -149,5 +149,7 @@ def pure(strategy: Strategy) -> MixedStrategy:
 def average(function: Callable[[Any, Strategy], Any], space: Space, mixed: MixedStrategy) -> Any:
     """Of `embed` or `own` or, if the mixture is not given by its mean, of any function."""
     mixed = mixed._in_brief()
+    if mixed.probabilities is CERTAIN:
+        return function(space, mixed.support[0])
     pairs = zip(mixed.support, mixed.probabilities.tolist(), strict=True)
     return sum(chance * function(space, strategy) for strategy, chance in pairs)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gamekit.core import clock, inputs
-from gamekit.core.errors import GameError
+from gamekit.core.errors import GameError, NoBestResponse
 from gamekit.core.game import Game, InfiniteGame, finite_part
 from gamekit.core.inputs import Array
-from gamekit.core.programs import SOLVER_SLACK
+from gamekit.core.programs import ROUNDING, SOLVER_SLACK
 from gamekit.core.spaces import (
     Programmed,
     Space,
@@ -66,7 +66,10 @@ def assess(
         support = profile[p]._in_brief().support if profile else ()
         current = support[0] if len(support) == 1 else None
         with clock.Turn(len(game.spaces) - p):
-            deviations.append(best_reply(space, direction, current))
+            try:
+                deviations.append(best_reply(space, direction, current))
+            except NoBestResponse:
+                deviations.append(best_reply(space, levelled(game, p, means), current))
         vector, own_term = embed(space, deviations[p]), own(space, deviations[p])
         claims.append(own_term + float(direction @ vector) + oracle_error(space))
         if math.isnan(claims[p] - payoffs[p]):
@@ -76,6 +79,18 @@ def assess(
         sizes.append(max(played, replied, solver_size(space)))
     regrets = tuple(max(0.0, claim - payoff) for claim, payoff in zip(claims, payoffs, strict=True))
     return Verification(tuple(payoffs), regrets, tuple(deviations), tuple(claims), tuple(sizes))
+
+
+def levelled(game: Game, p: int, means: Sequence[Array]) -> Array:
+    """p's direction, with each gain at exactly 0 that is 0 but for rounding.
+
+    A firm with no capacity limit is indifferent if the price equals its cost. An error in the
+    price's last digit would offer it an infinite profit.
+    """
+    space, direction = game.spaces[p], game.direction(p, means)
+    own_gains = space.program.linear[: space.dim] if offers(space, Programmed) else 0
+    terms = np.abs(own_gains) + game.payoff_kind.direction_sizes(p, list(map(np.abs, means)))
+    return np.where(np.abs(own_gains + direction) <= 4 * ROUNDING * terms, -own_gains, direction)
 
 
 def size_of(own_term: float, vector: Array, gains: Array) -> float:

@@ -1,13 +1,12 @@
 """The knapsack game."""
 
-import itertools
 from typing import Any
 
 import numpy as np
 
 from gamekit.core import inputs
 from gamekit.core.game import Game
-from gamekit.core.matrices import RepeatedTable
+from gamekit.core.payoffs.pairwise import DiagonalPairwise
 from gamekit.core.variables import Variables, scalars
 from gamekit.spaces.knapsacks import Knapsacks
 
@@ -55,11 +54,7 @@ class KnapsackGame(Game):
             Knapsacks(alone[p], self.weights[p], self.capacities[p], f"player {p}")
             for p in range(m)
         ]
-        pairs = itertools.permutations(range(m), 2)
-        diagonals = {
-            pair: RepeatedTable(self.interactions[pair], np.ones((1, 1))) for pair in pairs
-        }
-        super().__init__(spaces, diagonals)
+        super().__init__(spaces, DiagonalPairwise(self.interactions))
 
     def variables(self, p: int) -> Variables:
         return scalars(self.names)

@@ -17,7 +17,7 @@ from gamekit.backends import search
 from gamekit.backends.plain import PlainSolver, plain_solver
 from gamekit.backends.products import linearized
 from gamekit.core import clock, inputs
-from gamekit.core.errors import GameError, OutOfTime, Stalled, Stopped
+from gamekit.core.errors import GameError, NoBestResponse, OutOfTime, Stalled, Stopped
 from gamekit.core.inputs import Array
 from gamekit.core.programs import ROUNDING, Broken, Helper, Infeasible, Program, Unbounded, Wording
 
@@ -62,7 +62,7 @@ class ProgramSpace:
         except Infeasible:
             raise GameError(f"{self.name} has no feasible strategy") from None
         except Unbounded:
-            raise GameError(
+            raise NoBestResponse(
                 f"{self.name} has an unbounded best response: against what the others play at this "
                 "step, her payoff grows without limit. An equilibrium may exist all the same. To "
                 "find it, give her variables bounds that are wide enough not to bind there"

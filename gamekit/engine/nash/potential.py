@@ -10,7 +10,7 @@ from gamekit.backends.joint import quadratic_terms
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game
 from gamekit.core.run import Run
-from gamekit.core.spaces import Programmed, offers
+from gamekit.core.spaces import has_no_integers
 from gamekit.core.strategies import Profile
 from gamekit.engine.nash.fixed_integers import FixedIntegers
 from gamekit.engine.starts import each_alone, starting_profile
@@ -38,14 +38,16 @@ def potential(run: Run) -> Profile:
 
 
 def is_concave_qp(game: Game) -> bool:
-    """Whether the potential is a continuous QP, strictly concave wherever it is quadratic."""
+    """Whether there is a potential that is a continuous QP, strictly concave where quadratic."""
     programs = []
     for space in game.spaces:
-        if not offers(space, Programmed) or space.program.integer.any():
+        if not has_no_integers(space):
             return False
         if any(helper.kind != "max" for helper in space.program.helpers):
             return False
         programs.append(space.program)
+    if not has_potential(game):
+        return False
     own_terms, cross = quadratic_terms(game, programs)
     free = np.concatenate([program.lower < program.upper for program in programs])
     curvature = blocks(own_terms - cross, free)

@@ -18,6 +18,7 @@ from gamekit.core.inputs import Array
 from gamekit.core.run import Run
 from gamekit.core.strategies import Profile
 from gamekit.engine.nash.polynomial import by_newton
+from gamekit.engine.nash.pure_first import pure_candidate
 from gamekit.engine.nash.restarts import RestartedLemke
 from gamekit.engine.nash.whole_matrix import heads_for_whole_matrix, pivot
 from gamekit.engine.nash.wide_range import is_swamped, solve_wide
@@ -26,6 +27,8 @@ from gamekit.engine.starts import starting_profile
 
 def sgm(run: Run, *, start: Any = None) -> Profile:
     """By Lemke's algorithm or, if the game is not pairwise, by Newton's method."""
+    if start is None and (start := pure_candidate(run.game)) and not run.step("pure start", start):
+        return tuple(start)
     sample, first = sample_of(run.game, starting_profile(run.game, start))
     lemke = RestartedLemke(run.rng)
 

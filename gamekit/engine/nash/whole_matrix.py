@@ -16,6 +16,8 @@ from gamekit.core.strategies import Profile, mix, pure
 from gamekit.engine.nash.restarts import RestartedLemke
 from gamekit.engine.nash.wide_range import is_swamped, solve_wide
 
+# With more listed strategies than this, a sample is quicker to pivot on than the whole game.
+FEW_LISTED = 500
 # If so many strategies are in use, and they are this share of the sample, it will take in the rest.
 MANY_IN_USE, SHARE_IN_USE = 60, 0.9
 # With more strategies than this, a tableau of the whole game takes too much memory.
@@ -28,6 +30,11 @@ def is_listed(game: Game) -> bool:
     return has_lists and len(game.spaces) == 2 and game.is_pairwise
 
 
+def is_small_matrix(game: Game) -> bool:
+    """Whether it is quicker to pivot on the whole game than on samples."""
+    return is_listed(game) and sum(space.dim for space in game.spaces) <= FEW_LISTED
+
+
 def heads_for_whole_matrix(game: Game, x: Array) -> bool:
     """Whether a sample with these probabilities would grow to be all of a matrix game."""
     is_full = int(np.count_nonzero(x)) >= max(MANY_IN_USE, SHARE_IN_USE * len(x))
@@ -38,10 +45,10 @@ def pivot(run: Run) -> Profile:
     """The method "lemke"."""
     if not is_listed(run.game):
         raise GameError("method 'lemke' needs a MatrixGame; use method='sgm'")
+    if profile := pure_equilibrium(run.game):
+        return profile
     first, second = run.game.matrices[0, 1], run.game.matrices[1, 0]
     rows, columns = first.shape
-    if profile := pure_equilibrium(first, second):
-        return profile
     payoffs = np.zeros((rows + columns, rows + columns))
     payoffs[:rows, rows:], payoffs[rows:, :rows] = first, second
     owners = np.repeat([0, 1], first.shape)
@@ -52,11 +59,17 @@ def pivot(run: Run) -> Profile:
     return mix(range(rows), x[:rows]), mix(range(columns), x[rows:])
 
 
-def pure_equilibrium(first: Array, second: Array) -> Profile | None:
-    """Most random games have one, and one look finds it if no payoffs tie.
+def pure_equilibrium(game: Game) -> Profile | None:
+    """Most random games have one, and one look at each table finds it.
 
     That makes random 50 by 50 games about 2 times faster.
     """
-    best_rows = first.argmax(axis=0)
-    stable = (second.argmax(axis=0)[best_rows] == np.arange(len(best_rows))).nonzero()[0]
-    return (pure(int(best_rows[stable[0]])), pure(int(stable[0]))) if len(stable) else None
+    first, second = game.matrices[0, 1], game.matrices[1, 0].T
+    # These cells are the best of their columns for player 0. Which are best of their rows for 1?
+    rows, columns = np.divmod(np.flatnonzero(first == first.max(axis=0)), first.shape[1])
+    best_columns = second.argmax(axis=1)  # quicker than `max`
+    stable = np.flatnonzero(second[rows, columns] == second[rows, best_columns[rows]])
+    if len(stable) == 0:
+        return None
+    leftmost = stable[columns[stable].argmin()]
+    return pure(int(rows[leftmost])), pure(int(columns[leftmost]))
