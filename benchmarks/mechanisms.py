@@ -22,6 +22,7 @@ from gamekit.algorithms.correlated import best_lottery
 from gamekit.core.errors import Stalled
 from gamekit.core.game import Game
 from gamekit.core.payoffs import Payoffs
+from gamekit.core.payoffs.pairwise import Pairwise
 from gamekit.core.spaces import ask
 from gamekit.engine.decomposition.faces import Face
 from gamekit.engine.nash.restarts import RestartedLemke
@@ -114,6 +115,15 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
         "bimatrix, 50 by 50",
         without("engine.nash.whole_matrix.pure_equilibrium", nothing),
     ),
+    "best responses before sampling": (
+        "models, 30 cars",
+        without("engine.nash.sampling.pure_candidate", nothing),
+    ),
+    "all rivals' items at once": (
+        "knapsack, 60 players",
+        without("core.payoffs.pairwise.DiagonalPairwise.direction", Pairwise.direction),
+    ),
+    "one QP for a monotone game": ("price takers", without("api.methods.is_monotone", nothing)),
     "turning to the whole matrix": (
         "bimatrix, hide and seek",
         without("engine.nash.sampling.heads_for_whole_matrix", nothing),

@@ -25,7 +25,7 @@ def welfare_qp(demand: Any, costs: Any, capacities: Any, ramps: Any, **options: 
 
 
 def welfare_prices(demand: Any, *firms: Any) -> Any:
-    """The prices at which those outputs are bought. At a tie, OSQP gets more digits than Clarabel."""
+    """The prices that clear those outputs. At a tie, OSQP gets more digits than Clarabel."""
     accurate = {"solver": "OSQP", "eps_abs": 1e-10, "eps_rel": 1e-10, "max_iter": 10**6}
     return demand - welfare_qp(demand, *firms, **accurate).sum(axis=0)
 
@@ -50,7 +50,7 @@ def timed_welfare_qp(data: Any) -> None:
 
 
 def numpy_scan(game: gk.MatrixGame) -> list[int]:
-    """The first cell that is the best of its column for one player, and of its row for the other."""
+    """The first cell that is the best of its column for player 0, and of its row for player 1."""
     first, second = game.payoffs
     is_stable = (first == first.max(axis=0)) & (second == second.max(axis=1, keepdims=True))
     return list(map(int, np.unravel_index(is_stable.argmax(), is_stable.shape)))

@@ -83,6 +83,9 @@ def general_sum(seeds: range) -> dict[str, Workload]:
         "knapsack, small": Workload(each(knapsack, [2, 3], [20], [0.5], [True], seeds)),
         "knapsack, 500 items": Workload(each(knapsack, [2], [500], [0.5], [True], seeds)),
         "knapsack, 6 players": Workload(each(knapsack, [6], [30], [0.5], [True], seeds)),
+        "knapsack, 60 players": Workload(
+            each(games.selection_game, [60], [50], [0.5], KINDS[:2], seeds[:3])
+        ),
         "knapsack, m-SGM": Workload(each(knapsack, [2], [20], [0.5], [True], seeds), by("m-sgm")),
         "knapsack, correlated": Workload(
             each(knapsack, [2, 3], [30], [0.5], [True], seeds[:4]), gk.solve_correlated
@@ -109,6 +112,10 @@ def last_extreme(game: gk.MatrixGame) -> gk.Equilibrium:
     return gk.all_equilibria(game)[-1]
 
 
+def market(firms: int, periods: int, seed: int) -> Any:
+    return games.price_takers(*games.market_data(firms, periods, seed))
+
+
 def models(seeds: range) -> dict[str, Workload]:
     shaped, quadratic, two = games.shaped_game, games.quadratic_game, seeds[:2]
     whole_relaxations = ["assignment", "committee", "flow"]
@@ -128,6 +135,8 @@ def models(seeds: range) -> dict[str, Workload]:
         "models, not concave": Workload(each(quadratic, [5], [10], [False], two)),
         "models, lot-sizing": Workload(each(games.lot_sizing_as_published, [2, 3], [50], two)),
         "models, capacities": Workload(each(games.lot_sizing, [2, 4], [10], ["capacities"])),
+        "models, 30 cars": Workload(each(games.charging_game, [30], [24], seeds[:1])),
+        "price takers": Workload([partial(market, 3, 24, seeds[0])]),
         "Cournot": Workload(each(games.cournot_market, [20])),
         "Cournot, whole quantities": Workload(each(games.market, [12], ["whole quantities"])),
         "Cournot, fixed costs": Workload(each(games.market, [20], ["fixed costs"])),

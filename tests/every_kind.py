@@ -157,6 +157,10 @@ def main():
     results += [gk.solve(knapsack, method=method) for method in ("sgm", "sgm-pns", "m-sgm")]
     results += [gk.solve(firms, method="potential"), gk.solve_correlated(knapsack)]
     results.append(gk.solve(gk.MatrixGame([[3, -1], [-2, 1]]), method="ellipsoid"))
+    output, price = cp.Variable(nonneg=True), cp.Variable()
+    firm = gk.Player(output, [], (price - 2) * output)
+    setter = gk.Player(price, [], price * (10 - output) - price**2 / 2)
+    results.append(gk.solve(gk.IntegerGame([firm, setter]), method="monotone"))
     results.append(gk.best_pure(gk.MatrixGame([[1, 0], [0, 3]], [[1, 0], [0, 2]])))
     results.append(gk.solve(gk.Blotto((6, 5), [1, 1, 1]), method="perturbed-leader", tol=0.3))
     assert all(result.converged for result in results)

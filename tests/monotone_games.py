@@ -10,7 +10,6 @@ import numpy as np
 
 import gamekit as gk
 
-
 ACCURATE = {"solver": cp.CLARABEL, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
 
 

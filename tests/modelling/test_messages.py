@@ -44,7 +44,7 @@ def test_an_unbounded_best_response_on_the_way():
         return gk.IntegerGame([firm, gk.Player(p, [], p * (10 - q) - p**2 / 2)])
 
     with pytest.raises(gk.GameError, match="the firm has an unbounded.*may exist.*bounds"):
-        gk.solve(market([]))
+        gk.solve(market([]), method="sgm")
     eq = gk.solve(market([q <= 100]))
     means = [(mixed.probabilities @ mixed.support).item() for mixed in eq.strategies]
     assert eq.converged and means == pytest.approx([8, 2], abs=3e-3)

@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from gamekit.algorithms.best_response_dynamics import has_potential
 from gamekit.backends.curvature import is_semidefinite
-from gamekit.backends.gap_qp import stationary_points
 from gamekit.backends.joint import quadratic_terms, stacked
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game, legal_profile
@@ -23,6 +22,7 @@ from gamekit.core.run import Run
 from gamekit.core.spaces import has_no_integers
 from gamekit.core.strategies import Profile, pure
 from gamekit.engine.nash.potential import best_response
+from gamekit.engine.nash.rescaled_qps import stationary_points
 from gamekit.engine.nash.sampling import sgm
 
 
@@ -51,7 +51,7 @@ def is_monotone(game: Game) -> bool:
 
 
 def gradient_program(game: Game) -> Program | None:
-    """All constraints, with the gradients as ``linear - quadratic @ x``, if the game is monotone."""
+    """For a monotone game: all constraints, and the gradients as ``linear - quadratic @ x``."""
     programs = []
     for space in game.spaces:
         if not has_no_integers(space) or space.program.curves:

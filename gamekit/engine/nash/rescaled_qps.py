@@ -1,11 +1,6 @@
-"""The QP whose optimum is an equilibrium of a monotone game.
+"""The QP of a monotone game, in units that suit a solver, and finished by Newton's method.
 
-All players' constraints are ``A @ x <= b``, and their gradients are ``c - H @ x``, where H need not
-be symmetric. Prices with ``A.T @ prices = c - H @ x`` bound the sum of their regrets by
-
-    b @ prices - c @ x + x @ H @ x.
-
-That gap is convex if ``H + H.T`` is semidefinite, and at an equilibrium it can be made 0.
+Clarabel's eight digits are too few for a regret of 1e-6 in a market that is worth millions.
 """
 
 from collections.abc import Iterator
@@ -13,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from gamekit.backends.convex import ConvexProblem, assembled, by_clarabel
+from gamekit.algorithms.monotone_qp import monotone_qp
+from gamekit.backends.convex import ConvexProblem, assembled
 from gamekit.backends.relaxation import RADIUS
 from gamekit.backends.scaling import framed, largest_term, natural_sizes, with_helper_sizes
 from gamekit.core import clock
@@ -25,7 +21,7 @@ MOST_QPS = 8
 
 
 def stationary_points(program: Program) -> Iterator[Array]:
-    """Ever better suggestions, which need a check. `linear` holds c, and `quadratic` holds H.
+    """Suggestions for the oracles to check. The gradients are ``linear - quadratic @ x``.
 
     Each QP looks `RADIUS` units to either side, so that a bound of 1e9 does no harm.
     """
@@ -67,22 +63,9 @@ def first_sizes(program: Program, centre: Array) -> Array:
 
 
 def least_gap(problem: ConvexProblem, is_careful: bool) -> tuple[Array, Array] | None:
-    """The point and the prices, by Clarabel. The price of an equation may have any sign."""
-    import clarabel
-
-    c, H = problem.frame.local.linear, problem.frame.local.quadratic
-    b, equations = problem.limits, problem.equations
-    A = assembled([problem.entries], len(b), len(c))
-    signed = -sparse.eye_array(len(b), format="csr")[equations:]
-    matrix = sparse.block_array([[H, A.T], [A, None], [None, signed]], format="csc")
-    limits = np.concatenate([c, b, np.zeros(len(b) - equations)])
-    cones = [
-        clarabel.ZeroConeT(len(c) + equations),
-        clarabel.NonnegativeConeT(2 * (len(b) - equations)),
-    ]
-    quadratic = sparse.csc_array(sparse.triu(H + H.T))
-    quadratic.resize((len(c) + len(b),) * 2)
+    """The point and its multipliers."""
+    local, limits = problem.frame.local, problem.limits
+    rows = assembled([problem.entries], len(limits), problem.n)
     # Refining each step takes a third of the time, and Newton's method usually makes up for it.
     options = {"time_limit": max(clock.remaining(), 0), "iterative_refinement_enable": is_careful}
-    found = by_clarabel(quadratic, np.append(-c, b), matrix, limits, cones, **options)
-    return None if found is None else (found[0][: len(c)], found[0][len(c) :])
+    return monotone_qp(local.linear, local.quadratic, rows, limits, problem.equations, **options)
