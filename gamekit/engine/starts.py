@@ -52,12 +52,10 @@ def one_by_one(game: Game) -> list[Strategy]:
     return strategies
 
 
-def settled(
-    game: Game, strategies: list[Strategy], rounds: int = SETTLING_ROUNDS
-) -> list[Strategy]:
+def settled(game: Game, strategies: list[Strategy]) -> list[Strategy]:
     """Where best responses lead from these strategies: to an equilibrium, unless they cycle."""
     vectors = list(map(embed, game.spaces, strategies))
-    for _ in range(rounds):
+    for _ in range(SETTLING_ROUNDS):
         if not take_turns(game, range(len(strategies)), strategies, vectors, {}):
             break
     return strategies

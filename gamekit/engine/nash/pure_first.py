@@ -4,16 +4,17 @@ Sampled generation can mix its way past one. The look makes a random matrix of 6
 one over 100 times faster, and so it does 30 cars that choose their hours to charge.
 """
 
+from gamekit.algorithms.best_response_dynamics import take_turns
 from gamekit.core.game import Game
-from gamekit.core.spaces import Programmed, offers
+from gamekit.core.spaces import Programmed, embed, offers
 from gamekit.core.strategies import Profile, pure
 from gamekit.engine.nash.whole_matrix import is_listed, is_small_matrix, pure_equilibrium
-from gamekit.engine.starts import settled, starting_profile
+from gamekit.engine.starts import starting_profile
 
 # With fewer players than this, the sampled games are too cheap for best responses to save much.
 MANY_PLAYERS = 10
-# A chain of reactions grows with the number of players, so the rounds allowed do too.
-ROUNDS_PER_PLAYER = 2
+# In random games whose best responses end at all, a player moves up to about 6 times on average.
+MOVES_PER_PLAYER = 10
 
 
 def pure_candidate(game: Game) -> Profile | None:
@@ -26,4 +27,10 @@ def pure_candidate(game: Game) -> Profile | None:
     if any(offers(space, Programmed) and space.continuous for space in game.spaces):
         return None  # their best responses would only close in on an equilibrium
     strategies = [mixed.support[0] for mixed in starting_profile(game, None)]
-    return tuple(map(pure, settled(game, strategies, ROUNDS_PER_PLAYER * players)))
+    vectors, moves = list(map(embed, game.spaces, strategies)), 0
+    while moves < MOVES_PER_PLAYER * players:
+        before = list(strategies)
+        if not take_turns(game, range(players), strategies, vectors, {}):
+            break
+        moves += sum(old is not new for old, new in zip(before, strategies, strict=True))
+    return tuple(map(pure, strategies))
