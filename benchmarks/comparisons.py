@@ -25,11 +25,13 @@ from benchmarks.games import (
     summed_players,
     uneven_matrix,
 )
+from benchmarks.last_release import last_release
 from benchmarks.many_players import normal_forms, three_way_knapsacks
 from benchmarks.measure import Solver, measure
 from benchmarks.mechanisms import mechanisms
 from benchmarks.networks import network_formation, routing
 from benchmarks.oracle_calls import oracle_calls
+from benchmarks.structure import markets, pure_matrices
 from benchmarks.sweep import sweep
 from benchmarks.time_limits import time_limits
 from benchmarks.trees import trees
@@ -227,6 +229,6 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
         three_way_knapsacks, routing, network_formation, normal_forms, commitment, trees,
-        time_limits, mechanisms,
+        time_limits, mechanisms, markets, pure_matrices, last_release,
     )
 }  # fmt: skip

@@ -11,7 +11,15 @@ from gamekit.algorithms.perturbed_leader import perturbed_leader
 from gamekit.core import inputs
 from gamekit.core.errors import GameError
 from gamekit.core.game import Game, GuardingGame
-from gamekit.core.spaces import Described, Programmed, Relaxed, Sized, Space, offers
+from gamekit.core.spaces import (
+    Described,
+    Programmed,
+    Relaxed,
+    Sized,
+    Space,
+    has_no_integers,
+    offers,
+)
 from gamekit.core.strategies import Profile
 from gamekit.engine.commitment.deterrence import deterrence
 from gamekit.engine.nash.monotone import is_monotone, monotone
@@ -40,12 +48,22 @@ METHODS: dict[str, Callable[..., Profile]] = ZERO_SUM_METHODS | {
 }
 # With more variables than this in a linear description, the oracles alone are quicker.
 COMPACT = 2_000
+# With more terms between two opposed players, their QP takes a second or more, while the double
+# oracle may be over at once.
+DENSE_ZERO_SUM = 300_000
 
 
 def is_compact(space: Space) -> bool:
     if offers(space, Sized):
         return space.description_size <= max(COMPACT, space.dim)
     return offers(space, Described)
+
+
+def suits_one_qp(game: Game) -> bool:
+    if not all(map(has_no_integers, game.spaces)):
+        return False
+    is_dense = game.zero_sum and game.pairwise("a QP").whole_matrix.nnz > DENSE_ZERO_SUM
+    return not is_dense and is_monotone(game)
 
 
 def fastest_method(game: Game, has_start: bool) -> str:
@@ -58,7 +76,7 @@ def fastest_method(game: Game, has_start: bool) -> str:
         return "best-response" if has_potential(game) else "sgm"
     if not has_start and is_concave_qp(game) and not game.zero_sum:
         return "potential"
-    if not has_start and is_monotone(game):
+    if not has_start and suits_one_qp(game):
         return "monotone"
     if not game.zero_sum:
         if not has_start and is_small_matrix(game):

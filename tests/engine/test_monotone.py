@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import gamekit as gk
-from benchmarks.games import market_data, price_takers
+from benchmarks.games import market_data, price_takers, uneven_matrix
 from benchmarks.structure import welfare_prices
 from gamekit.backends.curvature import is_semidefinite
 from tests import monotone_games
@@ -113,6 +113,21 @@ def test_other_games_are_refused_and_auto_does_without():
         assert gk.solve(game).converged
     with pytest.raises(gk.GameError, match="needs a monotone game"):
         gk.solve(gk.MatrixGame([[1]]), method="monotone")
+
+
+@pytest.mark.parametrize(("size", "method"), [(20, "monotone"), (400, "double-oracle")])
+def test_a_zero_sum_model_has_the_value_of_its_matrix(size, method):
+    matrix = uneven_matrix(size)
+    x, y = cp.Variable(size, nonneg=True), cp.Variable(size, nonneg=True)
+    stake = x @ matrix.row_payoffs @ y
+    players = gk.Player(x, [x.sum() == 1], stake), gk.Player(y, [y.sum() == 1], -stake)
+    eq = gk.solve(gk.IntegerGame(players))
+    assert eq.method == method
+    assert eq.value == pytest.approx(gk.solve(matrix).value)
+    assert (
+        gk.verify(matrix, [gk.MixedStrategy(range(size), point(eq, p)) for p in (0, 1)]).regret
+        < 1e-6
+    )
 
 
 def test_with_no_time_there_is_still_a_profile():
