@@ -6,7 +6,7 @@ one over 100 times faster, and so it does 30 cars that choose their hours to cha
 
 from gamekit.algorithms.best_response_dynamics import take_turns
 from gamekit.core.game import Game
-from gamekit.core.spaces import Programmed, embed, offers
+from gamekit.core.spaces import Programmed, Space, embed, offers
 from gamekit.core.strategies import Profile, pure
 from gamekit.engine.nash.whole_matrix import is_listed, is_small_matrix, pure_equilibrium
 from gamekit.engine.starts import starting_profile
@@ -22,10 +22,12 @@ def pure_candidate(game: Game) -> Profile | None:
     if is_listed(game):
         return None if is_small_matrix(game) else pure_equilibrium(game)
     players = len(game.spaces)
-    if players < MANY_PLAYERS or game.starts_in_equilibrium:
+    if (
+        players < MANY_PLAYERS
+        or game.starts_in_equilibrium
+        or any(map(has_quantities, game.spaces))
+    ):
         return None
-    if any(offers(space, Programmed) and space.continuous for space in game.spaces):
-        return None  # their best responses would only close in on an equilibrium
     strategies = [mixed.support[0] for mixed in starting_profile(game, None)]
     vectors, moves = list(map(embed, game.spaces, strategies)), 0
     while moves < MOVES_PER_PLAYER * players:
@@ -34,3 +36,10 @@ def pure_candidate(game: Game) -> Profile | None:
             break
         moves += sum(old is not new for old, new in zip(before, strategies, strict=True))
     return tuple(map(pure, strategies))
+
+
+def has_quantities(space: Space) -> bool:
+    """On those, unlike choices of yes or no, best responses close in by many small steps."""
+    if not offers(space, Programmed):
+        return False
+    return space.continuous or bool((space.program.integer & ~space.program.is_binary).any())
