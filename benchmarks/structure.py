@@ -26,8 +26,8 @@ def welfare_qp(demand: Any, costs: Any, capacities: Any, ramps: Any, **options: 
 
 def welfare_prices(demand: Any, *firms: Any) -> Any:
     """The prices that clear those outputs. At a tie, OSQP gets more digits than Clarabel."""
-    accurate = {"solver": "OSQP", "eps_abs": 1e-10, "eps_rel": 1e-10, "max_iter": 10**6}
-    return demand - welfare_qp(demand, *firms, **accurate).sum(axis=0)
+    accurate = {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 10**6, "adaptive_rho": False}
+    return demand - welfare_qp(demand, *firms, solver="OSQP", **accurate).sum(axis=0)
 
 
 def markets() -> Iterator[dict[str, Any]]:

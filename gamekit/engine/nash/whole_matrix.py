@@ -65,11 +65,13 @@ def pure_equilibrium(game: Game) -> Profile | None:
     That makes random 50 by 50 games about 2 times faster.
     """
     first, second = game.matrices[0, 1], game.matrices[1, 0].T
-    # These cells are the best of their columns for player 0. Which are best of their rows for 1?
-    rows, columns = np.divmod(np.flatnonzero(first == first.max(axis=0)), first.shape[1])
-    best_columns = second.argmax(axis=1)  # quicker than `max`
-    stable = np.flatnonzero(second[rows, columns] == second[rows, best_columns[rows]])
-    if len(stable) == 0:
+    best_in_column, replies = first.max(axis=0), second.argmax(axis=1)
+    rows = np.flatnonzero(first[np.arange(len(first)), replies] == best_in_column[replies])
+    columns = replies[rows]
+    if len(rows) == 0:  # a row may have other best replies than its first
+        is_reply = second == second.max(axis=1, keepdims=True)
+        rows, columns = np.nonzero(is_reply & (first == best_in_column))
+    if len(rows) == 0:
         return None
-    leftmost = stable[columns[stable].argmin()]
+    leftmost = columns.argmin()
     return pure(int(rows[leftmost])), pure(int(columns[leftmost]))
