@@ -61,7 +61,10 @@ def run(options: argparse.Namespace) -> int:
     from tools.repository import repository_address
 
     if options.command == "release":
-        repository = options.repository or repository_address(ROOT) or ""
+        try:
+            repository = options.repository or repository_address(ROOT) or ""
+        except ValueError as error:
+            raise CourseError(str(error)) from None
         print(*release.release(options.out, repository), sep="\n")
         if not repository:
             print("note: without --repository, they cannot install gamekit", file=sys.stderr)

@@ -67,6 +67,8 @@ class Page(web.RequestHandler):
             if (assignment, n) not in questions:
                 raise web.HTTPError(404)
             results = [result for result in results if result.marks.assignment == assignment]
+            # Work that was graded before this question was added has no answer to it yet.
+            results = [result for result in results if len(result.marks.written) >= n]
             question, scheme = question_and_scheme(assignment, questions[assignment, n].name)
         content = {"questions": questions, "question": question, "scheme": scheme}
         self.render("marking.html", results=results, n=n, rendered=rendered, **content)

@@ -139,6 +139,12 @@ def test_a_handout_says_how_to_set_up_and_has_the_books_address(tmp_path):
         assert "python -m venv" in title.source and "Colab" in title.source
 
 
+def test_a_malformed_address_of_the_book_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("BOOK_REPOSITORY", "somewhere")
+    assert main(["release", str(tmp_path)]) == 2
+    assert "BOOK_REPOSITORY must be like" in capsys.readouterr().err
+
+
 def test_the_short_course_has_all_that_it_builds_on(plan, goes_with):
     paragraph = page_text(page_path("preface")).split("**A short course**")[1].split("\n\n")[0]
     titles = set(re.findall(r"\[(.*?)\]", paragraph.lower()))

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assignments import NAMES
+from assignments.gradebook import Gradebook
 from tests.classes import folder_of_marks, marking_pages, read_rows, write_rows
 
 pytestmark = pytest.mark.browser
@@ -60,3 +61,12 @@ def test_a_mark_that_is_not_saved_says_so(browser, tmp_path):
     expect(page.locator("output")).to_contain_text("Not saved: the command")
     expect(page.locator(".unsaved")).to_have_count(2)
     page.close()
+
+
+def test_a_new_question_shows_the_work_that_was_graded_with_it(page, tmp_path):
+    book = Gradebook.load(folder_of_marks(tmp_path / "marks", {"ann": "Yes.", "bob": "No."}))
+    book.results["k101"].marks.written.pop()
+    book.save()
+    with marking_pages("mark", "--no-browser", cwd=tmp_path) as address:
+        page.goto(f"{address}{NAMES[0]}-question-2")
+        expect(page.locator("article h3")).to_have_text(["bob bob.ipynb"])
