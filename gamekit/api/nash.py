@@ -11,6 +11,7 @@ from gamekit.api.methods import METHODS, chosen_method
 from gamekit.api.results import Equilibrium
 from gamekit.api.session import Session, new_run, require_current
 from gamekit.core import clock
+from gamekit.core.errors import Contradiction
 from gamekit.core.game import Game, InfiniteGame, finite_part, legal_profile
 from gamekit.core.run import Candidate, Run
 from gamekit.core.strategies import Profile, pure
@@ -133,11 +134,11 @@ def solve(
         found = search(run, method, options)
     if session.stop is not None:
         found = best_so_far(run, session)
-    players = may_play_means(game, found.answer)
-    if players and not isinstance(session.stop, KeyboardInterrupt):
-        with session.running():
-            found = with_means(run, found, players)
     # Only a finished search has shown that every strategy in use is good.
     complete = session.stop is None or not options.get("well_supported")
+    players = may_play_means(game, found.answer)
+    if players and not isinstance(session.stop, KeyboardInterrupt | Contradiction):
+        with session.running():
+            found = with_means(run, found, players)
     facts = session.conclude(examine(game, found.answer, found.check), complete)
     return Equilibrium(strategies=found.answer, method=method, **facts)

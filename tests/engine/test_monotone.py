@@ -98,6 +98,36 @@ def test_a_game_with_no_equilibrium_names_a_player():
         gk.solve(gk.IntegerGame([gk.Player(q, [q <= -1], (price - 1) * q), setter]))
 
 
+@pytest.mark.parametrize("gain", [1, 1e-4, 1e6])
+@pytest.mark.parametrize("nonneg", [False, True])
+def test_a_race_with_no_end_is_not_called_converged(gain, nonneg):
+    """Each wants to be ahead of the other. Far out, the regret is tiny beside the payoffs."""
+    x, y = cp.Variable(nonneg=nonneg), cp.Variable(nonneg=nonneg)
+    players = [gk.Player(a, [], a * (gain + b) - a**2 / 2) for a, b in [(x, y), (y, x)]]
+    with pytest.warns(RuntimeWarning, match="seems to have no equilibrium"):
+        assert not gk.solve(gk.IntegerGame(players)).converged
+
+
+@pytest.mark.parametrize("top", [1e3, 1e5])
+def test_the_same_race_ends_at_a_distant_bound(top):
+    x, y = cp.Variable(), cp.Variable()
+    players = [gk.Player(a, [a <= top], a * (1 + b) - a**2 / 2) for a, b in [(x, y), (y, x)]]
+    eq = gk.solve(gk.IntegerGame(players))
+    assert eq.converged
+    assert [*point(eq, 0), *point(eq, 1)] == [top, top]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_firm_that_only_a_ramp_holds_back_breaks_even_over_the_day(seed):
+    demand, (cost,), _, _ = market_data(1, 24, seed)
+    q, price = cp.Variable(24, nonneg=True), cp.Variable(24)
+    firm = gk.Player(q, [cp.abs(cp.diff(q)) <= 1], (price - cost) @ q)
+    setter = gk.Player(price, [], price @ (100 + demand - q) - cp.sum_squares(price) / 2)
+    eq = gk.solve(gk.IntegerGame([firm, setter]))
+    assert took_one_qp(eq)
+    assert point(eq, 1).mean() == pytest.approx(cost)
+
+
 def test_other_games_are_refused_and_auto_does_without():
     x, y = cp.Variable(bounds=[0, 1]), cp.Variable(bounds=[0, 1])
     whole = cp.Variable(boolean=True)

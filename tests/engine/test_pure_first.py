@@ -1,6 +1,7 @@
 """Large games are searched for a pure equilibrium before anything is sampled."""
 
 import itertools
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import gamekit as gk
 from benchmarks.games import charging_game, selection_game
 from gamekit.core.payoffs.pairwise import Pairwise
+from gamekit.engine.nash import pure_first
 from gamekit.engine.nash.whole_matrix import pure_equilibrium
 
 
@@ -65,6 +67,15 @@ def test_where_best_responses_cycle_the_players_mix():
     eq = gk.solve(gk.KnapsackGame([[-1], [1]] * 5, interactions, np.ones((10, 1)), np.ones(10)))
     assert eq.converged and events(eq)[:2] == ["pure start", "sampled game"]
     assert np.allclose([mixed.probabilities for mixed in eq.strategies], 0.5)
+
+
+def test_a_short_cycle_among_many_players_is_given_up_at_once():
+    interactions = np.zeros((40, 40, 1))
+    interactions[0, 1], interactions[1, 0] = 2, -2
+    game = gk.KnapsackGame([[-1]] + [[1]] * 39, interactions, np.ones((40, 1)), np.ones(40))
+    with patch.object(pure_first, "take_turns", wraps=pure_first.take_turns) as rounds:
+        assert gk.solve(game).converged
+    assert 0 < rounds.call_count <= 4
 
 
 def test_a_readers_start_is_kept():

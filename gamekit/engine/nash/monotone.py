@@ -27,7 +27,7 @@ from gamekit.engine.nash.sampling import sgm
 
 
 def monotone(run: Run) -> Profile:
-    """If the QP gives no equilibrium, the oracles go on alone, or name the player at fault."""
+    """If no QP is accurate enough, the oracles go on alone from the best point."""
     if (program := gradient_program(run.game)) is None:
         raise GameError(
             "method 'monotone' needs a monotone game of players with concave quadratic payoffs and "

@@ -4,17 +4,23 @@ Sampled generation can mix its way past one. The look makes a random matrix of 6
 one over 100 times faster, and so it does 30 cars that choose their hours to charge.
 """
 
+from contextlib import suppress
+
+import numpy as np
+
 from gamekit.algorithms.best_response_dynamics import take_turns
+from gamekit.core.errors import OutOfTime
 from gamekit.core.game import Game
-from gamekit.core.spaces import Programmed, Space, embed, offers
+from gamekit.core.spaces import Programmed, Space, Strategy, embed, offers
 from gamekit.core.strategies import Profile, pure
 from gamekit.engine.nash.whole_matrix import is_listed, is_small_matrix, pure_equilibrium
 from gamekit.engine.starts import starting_profile
 
 # With fewer players than this, the sampled games are too cheap for best responses to save much.
 MANY_PLAYERS = 10
-# In random games whose best responses end at all, a player moves up to about 6 times on average.
-MOVES_PER_PLAYER = 10
+# In random games whose best responses end at all, a player has up to about 30 turns, and moves in
+# up to about 6 of them on average.
+MOST_TURNS, MOVES_PER_PLAYER = 60, 10
 
 
 def pure_candidate(game: Game) -> Profile | None:
@@ -29,13 +35,22 @@ def pure_candidate(game: Game) -> Profile | None:
     ):
         return None
     strategies = [mixed.support[0] for mixed in starting_profile(game, None)]
-    vectors, moves = list(map(embed, game.spaces, strategies)), 0
-    while moves < MOVES_PER_PLAYER * players:
-        before = list(strategies)
-        if not take_turns(game, range(players), strategies, vectors, {}):
-            break
-        moves += sum(old is not new for old, new in zip(before, strategies, strict=True))
+    with suppress(OutOfTime):  # how far they have got is still worth a check
+        respond_in_turn(game, strategies)
     return tuple(map(pure, strategies))
+
+
+def respond_in_turn(game: Game, strategies: list[Strategy]) -> None:
+    """Changes the strategies in place, until a profile comes again or too many have moved."""
+    vectors, moves, seen = list(map(embed, game.spaces, strategies)), 0, set()
+    for _ in range(MOST_TURNS):
+        state = hash(np.concatenate(vectors).tobytes())
+        if state in seen or moves > MOVES_PER_PLAYER * len(strategies):
+            return
+        seen.add(state)
+        before = list(strategies)
+        take_turns(game, range(len(strategies)), strategies, vectors, {})
+        moves += sum(old is not new for old, new in zip(before, strategies, strict=True))
 
 
 def has_quantities(space: Space) -> bool:
