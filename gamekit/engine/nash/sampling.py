@@ -8,7 +8,6 @@ from gamekit.algorithms.sample import Sample, sample_of
 from gamekit.algorithms.sampled_generation import (
     Round,
     SampleSolver,
-    by_minimax,
     sampled_generation,
 )
 from gamekit.algorithms.support_enumeration import SIZE_ORDERS
@@ -23,6 +22,7 @@ from gamekit.engine.nash.restarts import RestartedLemke
 from gamekit.engine.nash.whole_matrix import heads_for_whole_matrix, pivot
 from gamekit.engine.nash.wide_range import is_swamped, solve_wide
 from gamekit.engine.starts import starting_profile
+from gamekit.engine.zero_sum.large_supports import LargeSupports
 
 
 def sgm(run: Run, *, start: Any = None) -> Profile:
@@ -55,7 +55,7 @@ def double_oracle(run: Run, *, start: Any = None) -> Profile:
 def double_oracle_rounds(run: Run, start: Any) -> Iterator[Round]:
     """For a caller that has other work between the rounds."""
     sample, first = sample_of(run.game, starting_profile(run.game, start))
-    return in_any_range(run, sample, first, by_minimax(sample))
+    return in_any_range(run, sample, first, LargeSupports(run, sample).solve)
 
 
 def in_any_range(run: Run, sample: Sample, x: Array, usual: SampleSolver) -> Iterator[Round]:
