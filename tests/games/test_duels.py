@@ -93,3 +93,17 @@ def test_probabilities_that_span_many_orders_of_magnitude(ratio):
     chances = ratio ** np.arange(40)
     game = gk.RankingDuel(chances / chances.sum())
     assert gk.verify(game, gk.solve(game).strategies).regret <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_leaving_out_great_depths_loses_no_tree(seed, monkeypatch):
+    monkeypatch.setattr("gamekit.spaces.search_trees.MANY_KEYS", 0)
+    monkeypatch.setattr("gamekit.spaces.search_trees.DEPTH_PER_BIT", 1)
+    rng, space = np.random.default_rng(seed), gk.SearchTreeDuel(zipf(7)).spaces[0]
+    gains = rng.integers(-3, 4, (7, 7))
+    if seed % 3 > 0:  # deeper is worse
+        gains = -np.sort(gains, axis=1)
+    if seed % 3 > 1:  # and all great depths are alike
+        gains[:, 3:] = gains[:, [3]]
+    best = max(gains[range(7), depths].sum() for depths in brute.search_trees(7))
+    assert gains[range(7), space.check(space.maximize(1.0 * gains.ravel()))].sum() == best
