@@ -1,5 +1,6 @@
 """Zero-sum games whose equilibria mix hundreds of strategies. Any commit can import this file."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -13,6 +14,9 @@ from benchmarks.measure import measure
 
 # For "auto", in seconds.
 CAP = 60
+# The choice between the methods was tuned on seeds below this one.
+FIRST_SEED = 1_000
+GAMES_PER_FAMILY = 20
 
 
 class OracleAlone:
@@ -53,7 +57,7 @@ def heavy_blotto(seed: int) -> tuple[str, gk.Blotto]:
 def unequal_matching_duel(seed: int) -> tuple[str, gk.MatchingDuel]:
     """On a complete graph, whose nodes more or less agree on the best partners."""
     rng = np.random.default_rng([2, seed])
-    nodes, noise = 2 * int(rng.integers(22, 33)), rng.choice([0, 0.1, 0.3, 1])
+    nodes, noise = 2 * int(rng.integers(27, 35)), rng.choice([0, 0.1, 0.3, 1])
     kind = str(rng.choice(["exponential", "Zipf", "lognormal", "geometric"]))
     chances = {
         "exponential": rng.exponential(size=nodes),
@@ -65,3 +69,24 @@ def unequal_matching_duel(seed: int) -> tuple[str, gk.MatchingDuel]:
     edges = list(zip(u, v, u + v + noise * nodes * rng.random(len(u)), strict=True))
     name = f"matching duel, {nodes} nodes, noise {noise:g}, {kind} probabilities"
     return name, gk.MatchingDuel(edges, chances / chances.sum())
+
+
+def slow_games(
+    family: Callable[[int], tuple[str, Any]], methods: list[str]
+) -> Iterator[dict[str, Any]]:
+    """Those that take "auto" over a second. Each other method is capped at the time of "auto"."""
+    for seed in range(FIRST_SEED, FIRST_SEED + 10 * GAMES_PER_FAMILY):
+        name, game = family(seed)
+        make = partial(lambda game: game, game)
+        ours = measure(make, gk.solve, CAP)
+        if (seconds := ours.get("seconds", CAP)) > 1:
+            others = {m: measure(make, partial(gk.solve, method=m), seconds) for m in methods}
+            yield {"game": name, "cap": CAP, "seed": seed, "gamekit": ours} | others
+
+
+def choice_of_method() -> Iterator[dict[str, Any]]:
+    """On both families "auto" is "relax". A matching duel has no compact LP."""
+    blotto = slow_games(heavy_blotto, ["double-oracle", "compact-lp"])
+    duels = slow_games(unequal_matching_duel, ["double-oracle"])
+    for rows in blotto, duels:
+        yield from itertools.islice(rows, GAMES_PER_FAMILY)

@@ -15,6 +15,7 @@ import numpy as np
 
 import gamekit as gk
 from benchmarks.games import selection_game
+from benchmarks.large_supports import guess_my_number
 from benchmarks.measure import share_one_core
 from benchmarks.workloads import Workload, each, run, workloads
 from gamekit.algorithms.column_generation import LinearMaster
@@ -61,6 +62,7 @@ def no_cuts(_: Any, p: int, z: Any) -> Any:
 
 
 RACE = "engine.zero_sum.double_oracle_race.DoubleOracleRace"
+LARGE = "engine.zero_sum.large_supports.LargeSupports"
 DECOMPOSER, TREE = "engine.decomposition.decomposer", "engine.pure.branch_and_cut"
 
 # Each has the workload on which it does most, and the patch that takes it out.
@@ -93,6 +95,15 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
     "the double oracle before an LP": (
         "ranking duel, geometric",
         without(f"{RACE}.before_exact", nothing),
+    ),
+    "a dense tableau": ("ranking duel, by oracle", without(f"{LARGE}.by_tableau", stalled)),
+    "responding to an average": (
+        "guess my number",
+        without(f"{LARGE}.respond_to_average", nothing),
+    ),
+    "leaving out great depths": (
+        "guess my number",
+        without("spaces.search_trees.MANY_KEYS", math.inf),
     ),
     "decomposing on a face": (
         "Blotto, tables",
@@ -184,6 +195,8 @@ MECHANISMS: dict[str, tuple[str, Callable[[], Any]]] = {
 
 def workload(name: str) -> Workload:
     """On other games than the quick suite's usual ones. Searches vary, so they take many games."""
+    if name == "guess my number":  # too slow for the quick suite
+        return Workload(each(guess_my_number, [100]))
     choices = [2], [50], [0.2, 0.5, 0.8], ["equal", "positive", "any sign"], [2, 3]
     searches = Workload(each(selection_game, *choices), gk.best_pure)
     return searches if name == "best pure, knapsack" else workloads(seed=1)[name]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gamekit as gk
-from benchmarks import games, trees
+from benchmarks import games, large_supports, trees
 from benchmarks.measure import ACCEPTED_REGRET, Solver, measure
 
 # Several times what any of these games needs.
@@ -63,6 +63,7 @@ def zero_sum(seeds: range) -> dict[str, Workload]:
         "General Lotto": Workload(each(gk.GeneralLotto, [(500, 499.5), (300, 1.5)])),
         "ranking duel": Workload(each(duel, [gk.RankingDuel], [45], ["unequal", "Zipf"])),
         "ranking duel, geometric": Workload(each(duel, [gk.RankingDuel], [100], ["geometric"])),
+        "ranking duel, by oracle": Workload(each(large_supports.ranking_duel_by_oracle, [17])),
         "search trees": Workload(each(duel, [gk.SearchTreeDuel], [14, 30], ["Zipf"])),
         "matching duel, greedy": Workload(each(games.matching_duel, [60], ["random"], ["equal"])),
         "matching duel": Workload(each(games.matching_duel, [40], ["u + v"], ["unequal", "Zipf"])),

@@ -25,12 +25,14 @@ SMALL_LP, LARGE_LP = 1_000, 2_500
 BEFORE_EXACT, FROM_GUESS = 2, 3
 # Further rounds are slow themselves, and have to be weighed against the LP.
 MOST_CHEAP_ROUNDS = 300
-# A round costs two oracle calls, and its LP about as much as this many for each strategy in use.
-CALLS_PER_STRATEGY = 0.15
+# If the regret has by then fallen to this share of its peak, as many rounds again usually end it.
+NEARLY_SOLVED = 0.01
+# A round costs this many calls. Its LP adds pivots for each strategy in use, on each matrix entry.
+CALLS_PER_SAMPLED_GAME, CALLS_PER_ENTRY = 5, 1e-6
 # Cuts that have taken fewer calls than this are usually about to succeed.
 FEW_CALLS = 500
 # An exact LP costs about this many calls, times the square of its size.
-CALLS_PER_SQUARE = 1.2e-5
+CALLS_PER_SQUARE = 4e-5
 
 
 class DoubleOracleRace:
@@ -38,13 +40,17 @@ class DoubleOracleRace:
 
     def __init__(self, run: Run) -> None:
         self.run, self.guess = run, run.game.guess()
-        self.played, self.spent, self.least_regret = 0, 0.0, math.inf
+        self.played, self.spent = 0, 0.0
+        self.least_regret, self.peak_regret = math.inf, 0.0
         self.rounds: Iterator[Round] | None = None
 
     def from_guess(self) -> None:
         """Before any LP, if the game has a guess."""
         if self.guess is not None:
-            self.until(FROM_GUESS * math.sqrt(self.run.game.spaces[0].dim))
+            rounds = FROM_GUESS * math.sqrt(self.run.game.spaces[0].dim)
+            self.until(rounds)
+            if self.least_regret <= NEARLY_SOLVED * self.peak_regret:
+                self.until(2 * rounds)
 
     def before_exact(self, size: float) -> None:
         """Before an exact LP of about this many variables."""
@@ -67,5 +73,8 @@ class DoubleOracleRace:
                 if not deviations:
                     raise Solved(profile)
                 self.played += 1
-                self.spent += 2 + CALLS_PER_STRATEGY * sum(len(each.support) for each in profile)
+                in_use = sum(len(each.support) for each in profile)
+                entries = math.prod(map(len, self.run.history[-1].sample))
+                self.spent += CALLS_PER_SAMPLED_GAME + CALLS_PER_ENTRY * in_use * entries
+                self.peak_regret = max(self.peak_regret, self.run.last.check.regret)
                 self.least_regret = min(self.least_regret, self.run.last.check.regret)

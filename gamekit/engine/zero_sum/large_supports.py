@@ -2,9 +2,9 @@
 
 The sampled game goes to a dense `Tableau` in place of HiGHS.
 
-And each player adds one more strategy a round: her best response to an average of the rival's recent
-mixtures. The equilibria of the samples jump about, and their average lies nearer to one of the whole
-game. That halves the rounds, and takes no more oracle calls in all. An average is a mixture too, so
+And each player adds one more strategy a round: her best response to an average of the rival's
+recent mixtures. The equilibria of the samples jump about, and their average lies nearer to one of
+the whole game. That makes "guess my number" about 2 times faster. An average is a mixture too, so
 an oracle gets no direction that the rival could not have given it.
 """
 

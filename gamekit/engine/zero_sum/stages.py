@@ -41,6 +41,8 @@ from gamekit.engine.zero_sum.growing_submatrix import solve_on_submatrix
 SIMPLEX_VARIABLES = 300
 # Once the cuts have cost as many oracle calls as the exact LP would, it takes over.
 CALLS_PER_ROUND, CALLS_PER_VARIABLE = 20, 0.15
+# Cuts that are going to work leave about this share of the regret after their first round.
+FIRST_FALL = 0.3
 # An exact LP with more variables than this needs gigabytes. The double oracle then takes over.
 LARGEST_EXACT = 1_000_000
 # With supports this small, the double oracle can cheaply win a few more digits than the LP gave.
@@ -84,13 +86,14 @@ def relax(run: Run) -> Profile:
         mixtures = Mixtures(game, before_long_search=race.beside_cuts)
         least_regret, is_behind = math.inf, False
         for rounds, profile in enumerate(cut_until_realizable(lp, mixtures.near)):
-            least_regret = min(least_regret, check("relaxation", lift(profile)))
+            regret = min(least_regret, check("relaxation", lift(profile)))
+            fall, least_regret = regret / least_regret if rounds else FIRST_FALL, regret
             race.beside_cuts(mixtures.calls)
-            if rounds > 0:  # cuts that work soon pass the double oracle
-                is_behind = least_regret > race.least_regret
-                cost = rounds * CALLS_PER_ROUND + mixtures.calls
-                if is_behind or cost > size * CALLS_PER_VARIABLE:
-                    break
+            # The cuts go on if one more round like the last would put them ahead.
+            is_behind = fall * least_regret > race.least_regret
+            cost = rounds * CALLS_PER_ROUND + mixtures.calls
+            if is_behind or (rounds > 0 and cost > size * CALLS_PER_VARIABLE):
+                break
         if size <= LARGEST_EXACT or is_behind:
             race.before_exact(size)
         if size <= LARGEST_EXACT:
