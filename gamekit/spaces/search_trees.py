@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
 from gamekit.core import clock, inputs
@@ -27,26 +28,25 @@ DEPTH_PER_BIT = 2
 def best_tree(gains: Array) -> Depths:
     """Key k gains ``gains[k, d]`` at depth d. The last column holds for all greater depths too."""
     n, width = gains.shape
-    # The best subtree on `size` keys with its root at depth d is stored twice, by its first
-    # key and by its end, so that all left and all right subtrees are slices.
-    by_start, by_end = np.zeros((2, n + 1, n + 1, width + 1))
-    windows = np.arange(n)[:, None] + np.arange(n)
+    # The best subtree on `size` keys below a parent at depth d is stored twice, by its first key
+    # and by its end, so that all left and all right subtrees are slices.
+    by_start, by_end = np.zeros((2, n + 1, n + 1, width))
+    # at_root[i, start] is gains[start + i]. It is a view, with no copying.
+    at_root = sliding_window_view(np.vstack([gains, gains]), n, axis=0).swapaxes(1, 2)
     for size in range(1, n + 1):
         clock.tick()
         m = n - size + 1  # the number of intervals, and of depths that leave room for one
-        d = min(m, width)
-        totals = gains[windows[:size, :m], :d]
-        totals += by_start[:size, :m, 1 : d + 1]
-        totals += by_end[size - 1 :: -1, size:, 1 : d + 1]
+        totals = at_root[:size, :m, :m] + by_start[:size, :m, :m]
+        totals += by_end[size - 1 :: -1, size:, :m]
         best = totals.max(axis=0)
-        by_start[size, :m, :d] = by_end[size, size:, :d] = best
-        by_start[size, :m, d] = by_end[size, size:, d] = best[:, -1]
+        best[:, :-1] = best[:, 1:]  # from the root's depth to its parent's
+        by_start[size, :m, :m] = by_end[size, size:, :m] = best
     depths, pending = [0] * n, [(0, n, 0)]
     while pending:
         start, end, depth = pending.pop()
         if size := end - start:
             d = min(depth, width - 1)
-            below = by_start[:size, start, d + 1] + by_end[size - 1 :: -1, end, d + 1]
+            below = by_start[:size, start, d] + by_end[size - 1 :: -1, end, d]
             root = start + int((gains[start:end, d] + below).argmax())
             depths[root] = depth
             pending += [(start, root, depth + 1), (root + 1, end, depth + 1)]
@@ -73,7 +73,7 @@ class SearchTrees:
             return tuple(range(n))
         # Good trees are seldom deep. So first let a key below some depth gain the most that it
         # could down there. A best tree that really gains so much is the best for the true gains.
-        # That is over 2 times faster on 100 keys, and 8 times on 200.
+        # That is about 3 times faster on 100 keys, and more on more keys.
         last = DEPTH_PER_BIT * n.bit_length()
         if n >= MANY_KEYS:
             hopeful = np.column_stack([gains[:, :last], gains[:, last:].max(axis=1)])

@@ -4,8 +4,8 @@ The sampled game goes to a dense `Tableau` in place of HiGHS.
 
 And each player adds one more strategy a round: her best response to an average of the rival's
 recent mixtures. The equilibria of the samples jump about, and their average lies nearer to one of
-the whole game. That makes "guess my number" about 2 times faster. An average is a mixture too, so
-an oracle gets no direction that the rival could not have given it.
+the whole game. That nearly halves the rounds, and makes "guess my number" about 1.5 times faster.
+An average is a mixture too, so an oracle gets only directions that the rival could have given.
 """
 
 import contextlib
@@ -31,13 +31,13 @@ class LargeSupports:
 
     def __init__(self, run: Run, sample: Sample) -> None:
         self.run, self.sample, self.by_minimax = run, sample, by_minimax(sample)
-        self.average: Array | None = None
+        self.averages: list[Array] = []  # of each player's mean embeddings
         self.tableau: Tableau | None = None
         self.is_too_hard = False  # for a tableau
 
     def solve(self, x: Array) -> Array:
         """An equilibrium of the sample, given that of the round before."""
-        if self.average is None and np.count_nonzero(x) < LARGE_SUPPORTS:
+        if not self.averages and np.count_nonzero(x) < LARGE_SUPPORTS:
             return self.by_minimax(x)
         self.respond_to_average(x)
         if not self.is_too_hard:
@@ -49,11 +49,11 @@ class LargeSupports:
 
     def respond_to_average(self, x: Array) -> None:
         sample, game = self.sample, self.sample.game
-        earlier = x if self.average is None else sample.padded(self.average)
-        self.average = (1 - NEWEST_SHARE) * earlier + NEWEST_SHARE * x
-        means = [self.average[mine] @ sample.vectors(p) for p, mine in enumerate(sample.numbers)]
+        _, (means, _) = sample.mixtures(x)
+        pairs = zip(self.averages or means, means, strict=True)
+        self.averages = [(1 - NEWEST_SHARE) * old + NEWEST_SHARE * new for old, new in pairs]
         for p, space in enumerate(game.spaces):
-            sample.add(p, ask(space, game.direction(p, means)))
+            sample.add(p, ask(space, game.direction(p, self.averages)))
 
     def by_tableau(self) -> Array:
         """From the last basis or, if that has gone astray, from nothing."""
