@@ -45,7 +45,7 @@ def ranking_duel_by_oracle(pages: int = 20, kind: str = "Zipf") -> gk.BilinearGa
 def heavy_blotto(seed: int) -> tuple[str, gk.Blotto]:
     """One to four heavy fields beside some light ones, or weights that fall geometrically."""
     rng = np.random.default_rng([1, seed])
-    troops = int(rng.integers(90, 131))
+    troops = int(rng.integers(80, 106))
     armies = troops, int(troops * rng.uniform(0.7, 1))
     heavy, light = rng.integers(20, 61, rng.integers(1, 5)), rng.integers(1, 5, rng.integers(3, 10))
     weights = np.sort(np.append(heavy, light))[::-1]
@@ -57,7 +57,7 @@ def heavy_blotto(seed: int) -> tuple[str, gk.Blotto]:
 def unequal_matching_duel(seed: int) -> tuple[str, gk.MatchingDuel]:
     """On a complete graph, whose nodes more or less agree on the best partners."""
     rng = np.random.default_rng([2, seed])
-    nodes, noise = 2 * int(rng.integers(27, 35)), rng.choice([0, 0.1, 0.3, 1])
+    nodes, noise = 2 * int(rng.integers(27, 33)), rng.choice([0, 0.1, 0.3, 1])
     kind = str(rng.choice(["exponential", "Zipf", "lognormal", "geometric"]))
     chances = {
         "exponential": rng.exponential(size=nodes),
