@@ -15,7 +15,7 @@ from benchmarks.measure import measure
 # For "auto", in seconds.
 CAP = 60
 # The choice between the methods was tuned on seeds below this one.
-FIRST_SEED = 1_000
+FIRST_SEED = 2_000
 GAMES_PER_FAMILY = 20
 
 

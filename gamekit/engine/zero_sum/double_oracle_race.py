@@ -25,7 +25,7 @@ SMALL_LP, LARGE_LP = 1_000, 2_500
 BEFORE_EXACT, FROM_GUESS = 2, 3
 # Further rounds are slow themselves, and have to be weighed against the LP.
 MOST_CHEAP_ROUNDS = 300
-# If the regret has by then fallen to this share of its peak, as many rounds again usually end it.
+# If a turn leaves this share of the peak regret, a second turn as long usually ends the game.
 NEARLY_SOLVED = 0.01
 # A round costs this many calls. Its LP adds pivots for each strategy in use, on each matrix entry.
 CALLS_PER_SAMPLED_GAME, CALLS_PER_ENTRY = 5, 1e-6
@@ -57,6 +57,8 @@ class DoubleOracleRace:
         if size >= LARGE_LP:
             rounds = min(BEFORE_EXACT * math.sqrt(size), MOST_CHEAP_ROUNDS)
             self.until(rounds, CALLS_PER_SQUARE * size**2)
+            if self.least_regret <= NEARLY_SOLVED * self.peak_regret:
+                self.until(rounds, 2 * CALLS_PER_SQUARE * size**2)
         elif size >= SMALL_LP:
             self.until(FEW_ROUNDS)
 
