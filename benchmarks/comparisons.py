@@ -25,6 +25,7 @@ from benchmarks.games import (
     summed_players,
     uneven_matrix,
 )
+from benchmarks.large_supports import choice_of_method
 from benchmarks.last_release import last_release
 from benchmarks.many_players import normal_forms, three_way_knapsacks
 from benchmarks.measure import Solver, measure
@@ -229,6 +230,6 @@ BENCHMARKS: dict[str, Callable[..., Rows]] = {
         oracle_calls, python_sums, published_knapsack, large_knapsack, published_correlated,
         blotto, blotto_inexact, ranking_duel, lot_sizing, best_pure, matrix_blotto, random_matrices,
         three_way_knapsacks, routing, network_formation, normal_forms, commitment, trees,
-        time_limits, mechanisms, markets, pure_matrices, last_release,
+        time_limits, mechanisms, markets, pure_matrices, last_release, choice_of_method,
     )
 }  # fmt: skip

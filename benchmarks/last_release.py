@@ -15,11 +15,12 @@ from typing import Any
 
 import gamekit as gk
 from benchmarks import games
-from benchmarks.measure import Solver, measure
+from benchmarks.large_supports import guess_my_number, ranking_duel_by_oracle
+from benchmarks.measure import measure
 
 RELEASE, CAP = "e88b5ea", 60
 
-Case = tuple[str, str, Callable[[], Any], Solver]  # its kind, its size, the game and the solver
+Case = tuple[str, str, Callable[[], Any]]  # its kind, its size, and the game
 
 
 def general_oracles(players: int, items: int) -> gk.IntegerGame:
@@ -33,25 +34,28 @@ def cases() -> Iterator[Case]:
         size = f"{players} players, {items} binaries"
         for kind, share in itertools.product(["equal", "positive"], [0.2, 0.5, 0.8]):
             make = partial(games.selection_game, players, items, share, kind, 20)
-            yield f"knapsacks, {kind} interactions", size, make, gk.solve
+            yield f"knapsacks, {kind} interactions", size, make
         make = partial(games.awkward_knapsack, players, items, "crowding")
-        yield "knapsacks, with a potential", size, make, gk.solve
-        yield "knapsacks by MILP", size, partial(general_oracles, players, items), gk.solve
+        yield "knapsacks, with a potential", size, make
+        yield "knapsacks by MILP", size, partial(general_oracles, players, items)
         yield (
             "cars, with a potential",
             size,
             partial(games.charging_game, players, items, 20),
-            gk.solve,
         )
     for players, items, share in (20, 20, 0.2), (20, 20, 0.5), (20, 20, 0.8), (40, 30, 0.5):
         make = partial(games.selection_game, players, items, share, "any sign", 20)
         size = f"{players} players, {items} binaries"
-        yield "knapsacks, interactions of any sign", size, make, gk.solve
+        yield "knapsacks, interactions of any sign", size, make
+    yield "guess my number", "100 numbers", partial(guess_my_number, 100)
+    for chances in "Zipf", "unequal":
+        make = partial(ranking_duel_by_oracle, 20, chances)
+        yield "a ranking duel, by oracle alone", f"20 pages, {chances}", make
 
 
 def measured(number: int) -> dict[str, Any]:
-    _, _, make, solver = list(cases())[number]
-    return measure(make, solver, CAP)
+    _, _, make = list(cases())[number]
+    return measure(make, gk.solve, CAP)
 
 
 def last_release() -> Iterator[dict[str, Any]]:
@@ -59,7 +63,7 @@ def last_release() -> Iterator[dict[str, Any]]:
 
     with tempfile.TemporaryDirectory() as folder:
         export(RELEASE, Path(folder))
-        for number, (kind, size, _, _) in enumerate(cases()):
+        for number, (kind, size, _) in enumerate(cases()):
             command = [sys.executable, "-m", "benchmarks.last_release", str(number)]
             theirs = subprocess.run(command, cwd=folder, capture_output=True, check=True)
             runs = {"gamekit": measured(number), "baseline": json.loads(theirs.stdout)}

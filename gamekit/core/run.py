@@ -39,7 +39,8 @@ class Step:
     sample : tuple
         For each player, the pure strategies of the sampled game.
     deviations : tuple of (player, strategy)
-        What joined the sample after this step.
+        The best responses to this step's profile that joined the sample. With large supports,
+        the double oracle adds further strategies, which the next step's `sample` shows.
     level, forced, excluded
         In m-SGM: the number of the sampled game, the ``(player, strategy)`` that had to be in
         the support, and those that had to stay out.
