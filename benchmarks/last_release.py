@@ -38,11 +38,7 @@ def cases() -> Iterator[Case]:
         make = partial(games.awkward_knapsack, players, items, "crowding")
         yield "knapsacks, with a potential", size, make
         yield "knapsacks by MILP", size, partial(general_oracles, players, items)
-        yield (
-            "cars, with a potential",
-            size,
-            partial(games.charging_game, players, items, 20),
-        )
+        yield "cars, with a potential", size, partial(games.charging_game, players, items, 20)
     for players, items, share in (20, 20, 0.2), (20, 20, 0.5), (20, 20, 0.8), (40, 30, 0.5):
         make = partial(games.selection_game, players, items, share, "any sign", 20)
         size = f"{players} players, {items} binaries"
