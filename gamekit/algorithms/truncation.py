@@ -43,7 +43,7 @@ class PartRun(Run):
 
     def __init__(self, part: Game, whole: Run) -> None:
         super().__init__(part, seed=whole.rng)
-        self.whole, self.tolerance = whole, whole.tolerance
+        self.whole, self.tolerance, self.history = whole, whole.tolerance, whole.history
 
     def offer(self, candidate: Candidate) -> None:
         self.last = candidate

@@ -48,3 +48,10 @@ def test_a_sample_that_heads_for_the_whole_matrix_is_dropped():
     assert seeker.probabilities == pytest.approx(1 / losses / (1 / losses).sum())
     assert hider.probabilities == pytest.approx(np.full(300, 1 / 300))
     assert len(eq.history) < 100
+
+
+def test_the_race_runs_on_a_part_of_an_infinite_game():
+    """With equal means the game is symmetric, so its value is 0."""
+    eq = gk.solve(gk.GeneralLotto((500, 500)))
+    assert eq.converged and eq.value == pytest.approx(0, abs=1e-6)
+    assert "sampled game" in [step.event for step in eq.history]
