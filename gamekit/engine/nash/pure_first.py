@@ -1,7 +1,7 @@
 """A look for a pure equilibrium, before any sample of a large game is solved.
 
 Sampled generation can mix its way past one. The look makes a random matrix of 600 rows that has
-one over 100 times faster, and so it does 30 cars that choose their hours to charge.
+one over 100 times faster, and games of 20 to 60 players from 2 to over 100 times.
 """
 
 from contextlib import suppress

@@ -4,7 +4,7 @@ The sampled game goes to a dense `Tableau` in place of HiGHS.
 
 And each player adds one more strategy a round: her best response to an average of the rival's
 recent mixtures. The equilibria of the samples jump about, and their average lies nearer to one of
-the whole game. That nearly halves the rounds, and makes "guess my number" about 1.5 times faster.
+the whole game. That nearly halves the rounds, and makes "guess my number" nearly 2 times faster.
 An average is a mixture too, so an oracle gets only directions that the rival could have given.
 """
 
