@@ -30,6 +30,7 @@ def general_oracles(players: int, items: int) -> gk.IntegerGame:
 
 
 def cases() -> Iterator[Case]:
+    make: Callable[[], Any]
     for players, items in (20, 20), (40, 30), (60, 50):
         size = f"{players} players, {items} binaries"
         for kind, share in itertools.product(["equal", "positive"], [0.2, 0.5, 0.8]):
