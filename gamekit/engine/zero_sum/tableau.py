@@ -9,8 +9,8 @@ LP has the same form with every sign changed, and its tableau is the negative tr
 """
 
 import numpy as np
-from scipy.linalg.blas import dger
 
+from gamekit.algorithms.lemke import exchange
 from gamekit.core import clock
 from gamekit.core.errors import Stalled
 from gamekit.core.inputs import Array
@@ -110,9 +110,6 @@ class Tableau:
         raise Stalled
 
     def pivot(self, leaving: int, entering: int) -> None:
-        table, i, j = self.table, 1 + leaving, 1 + entering
-        entry = table[i, j]
-        row, column = table[i] / entry, table[:, j].copy()
-        dger(-1, row, column, a=table.T, overwrite_a=True)  # table -= outer(column, row), in place
-        table[i], table[:, j], table[i, j] = row, -column / entry, 1 / entry
+        # Lemke's tableau has the other sign, so its exchange is ours on the transpose.
+        exchange(self.table.T, 1 + entering, 1 + leaving, self.table[1 + leaving].copy())
         self.basic[leaving], self.nonbasic[entering] = self.nonbasic[entering], self.basic[leaving]
