@@ -74,7 +74,7 @@ def fastest_method(game: Game, has_start: bool) -> str:
         return "deterrence"
     if not game.is_pairwise:
         return "best-response" if has_potential(game) else "sgm"
-    if not has_start and is_concave_qp(game) and not game.zero_sum:
+    if not has_start and not game.zero_sum and is_concave_qp(game):
         return "potential"
     if not has_start and suits_one_qp(game):
         return "monotone"

@@ -27,8 +27,10 @@ from gamekit.engine.zero_sum.large_supports import LargeSupports
 
 def sgm(run: Run, *, start: Any = None) -> Profile:
     """By Lemke's algorithm or, if the game is not pairwise, by Newton's method."""
-    if start is None and (start := pure_candidate(run.game)) and not run.step("pure start", start):
-        return tuple(start)
+    if start is None and (candidate := pure_candidate(run.game)):
+        if not run.step("pure start", candidate):
+            return candidate
+        start = candidate
     sample, first = sample_of(run.game, starting_profile(run.game, start))
     lemke = RestartedLemke(run.rng)
 

@@ -49,7 +49,7 @@ class DoubleOracleRace:
         if self.guess is not None:
             rounds = FROM_GUESS * math.sqrt(self.run.game.spaces[0].dim)
             self.until(rounds)
-            if self.least_regret <= NEARLY_SOLVED * self.peak_regret:
+            if self.is_nearly_solved():
                 self.until(2 * rounds)
 
     def before_exact(self, size: float) -> None:
@@ -57,7 +57,7 @@ class DoubleOracleRace:
         if size >= LARGE_LP:
             rounds = min(BEFORE_EXACT * math.sqrt(size), MOST_CHEAP_ROUNDS)
             self.until(rounds, CALLS_PER_SQUARE * size**2)
-            if self.least_regret <= NEARLY_SOLVED * self.peak_regret:
+            if self.is_nearly_solved():
                 self.until(rounds, 2 * CALLS_PER_SQUARE * size**2)
         elif size >= SMALL_LP:
             self.until(FEW_ROUNDS)
@@ -65,6 +65,10 @@ class DoubleOracleRace:
     def beside_cuts(self, calls: int) -> None:
         """Spend about as much as the cuts have, which is this many oracle calls."""
         self.until(FEW_ROUNDS, calls if calls > FEW_CALLS else 0)
+
+    def is_nearly_solved(self) -> bool:
+        """Whether a second turn is worth its cost."""
+        return self.least_regret <= NEARLY_SOLVED * self.peak_regret
 
     def until(self, rounds: float, calls: float = 0) -> None:
         """Go on until so many rounds have been played in all, and so many calls spent."""
